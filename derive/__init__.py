@@ -1,0 +1,1 @@
+from derive.families import AR, ARMA, MA

@@ -1,0 +1,1 @@
+"""The results of ARMA theory, one to a file, as functions of coefficient lists."""
