@@ -12,7 +12,7 @@ import sympy as sp
 from derive.algebra.field import TooLarge
 from derive.algebra.numbers import approximate
 from derive.algebra.parts import inline, inputs_of
-from derive.algebra.polynomials import Coefficients
+from derive.algebra.polynomials import Coefficients, irreducible_factors
 from derive.algebra.textbook import tidy
 from derive.errors import ArmaError
 from derive.letters import fresh_name
@@ -28,7 +28,7 @@ from derive.theory.lags import all_numbers, ar_polynomial, ma_polynomial, negate
 from derive.theory.pacf import ar_pacf, general_pacf, mixed_pacf
 from derive.theory.recursion import PowerSeries
 from derive.theory.roots import roots_of
-from derive.theory.stability import Conditions, stability_conditions
+from derive.theory.stability import Conditions, is_stable_at_zero, stability_conditions
 
 STATIONARY, INVERTIBLE = Assumption.STATIONARY, Assumption.INVERTIBLE
 
@@ -45,27 +45,27 @@ class Formulas:
     def invertibility(self) -> Conditions:
         return stability_conditions(ma_polynomial(self.ma), letter="q")
 
-    @property
+    @cached_property
     def may_be_stationary(self) -> bool:
-        return sp.false not in self.stationarity
+        return is_stable_at_zero(ar_polynomial(self.ar)) or sp.false not in self.stationarity
 
     def conditions(self, assumption: Assumption) -> Conditions:
         """Return the inequalities in the symbols that an assumption comes to."""
         if assumption is STATIONARY:
             return self.stationarity
-        return tuple(condition for condition in self._symbolic_invertibility if condition is not sp.false)
+        return self._symbolic_invertibility
 
     @cached_property
     def _symbolic_invertibility(self) -> Conditions:
-        factors = {root.factor: None for root in roots_of(ma_polynomial(self.ma)) if not all_numbers(root.factor)}
         if sp.false not in self.invertibility:
             return self.invertibility
+        factors = [factor for factor, _ in irreducible_factors(ma_polynomial(self.ma)) if not all_numbers(factor)]
         return tuple(c for factor in factors for c in stability_conditions(factor, letter="q"))
 
     @cached_property
     def innovations(self) -> "Formulas":
         """The same process in terms of its one-step forecast errors: this object, unless it is not invertible."""
-        if sp.false not in self.invertibility:
+        if is_stable_at_zero(ma_polynomial(self.ma)) or sp.false not in self.invertibility:
             return self
         if sp.false in self._symbolic_invertibility:
             raise ArmaError(

@@ -11,10 +11,11 @@ GREEK = dict(
     zip(
         "alpha beta gamma delta epsilon varepsilon zeta eta theta vartheta iota kappa lamda mu nu xi pi rho varrho "
         "sigma tau upsilon phi varphi chi psi omega Gamma Delta Theta Lamda Xi Pi Sigma Upsilon Phi Psi Omega".split(),
-        "αβγδϵεζηθϑικλμνξπρϱστυϕφχψωΓΔΘΛΞΠΣΥΦΨΩ",
+        "αβγδϵεζηθϑικλμνξπρϱστυφφχψωΓΔΘΛΞΠΣΥΦΨΩ",
         strict=True,
     )
 )
+GREEK_NAMES = {letter: name for name, letter in GREEK.items()} | {"φ": "phi", "ϕ": "phi"}
 
 # `lambda` is a Python keyword, so the symbol takes SymPy's spelling.
 RESPELLED = {"lambda": "lamda", "Lambda": "Lamda", "eps": "varepsilon"}
@@ -28,7 +29,7 @@ def spelling_key(name: str) -> str:
     >>> {spelling_key(name) for name in ("phi_1", "phi1", "varphi_1", "φ₁")}
     {'phi_1'}
     """
-    for word, letter in GREEK.items():
+    for letter, word in GREEK_NAMES.items():
         name = name.replace(letter, word)
     name = name.translate(str.maketrans("₀₁₂₃₄₅₆₇₈₉", "0123456789", "\\{}"))
     words = re.sub(r"(?<=[A-Za-z])(?=\d+$)", "_", name).split("_")

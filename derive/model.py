@@ -27,6 +27,8 @@ Index = int | str | sp.Expr | float
 
 SIGMA = sp.Symbol("sigma")
 
+_SQUARED_SIGMA = re.compile(r"(?:\\?sigma|σ)(_\w+?)?(?:\^2|\*\*2|²|2)(_\w+)?")
+
 
 @dataclass(frozen=True)
 class Model:
@@ -93,11 +95,7 @@ class Model:
 
         `sigma` and `sigma2` set the noise's standard deviation and variance, whatever the model calls them.
         """
-        point: dict[sp.Symbol, sp.Expr] = {}
-        for name, value in [*(values or {}).items(), *named.items()]:
-            symbol, number = self._assignment(str(name), exact(value, str(name)))
-            if point.setdefault(symbol, number) != number:
-                raise ArmaError(f"{symbol} is given two different values")
+        point = self.point([*(values or {}).items(), *named.items()])
 
         def put(expr: sp.Expr) -> sp.Expr:
             return expr.xreplace(point)
@@ -115,6 +113,15 @@ class Model:
             shock_scale=scale,
             shock_delay=self.shock_delay + skipped,
         )
+
+    def point(self, values: Iterable[tuple[Any, Any]]) -> dict[sp.Symbol, sp.Expr]:
+        """Return the substitution that pairs of a name and a value come to."""
+        point: dict[sp.Symbol, sp.Expr] = {}
+        for name, value in values:
+            symbol, number = self._assignment(str(name), exact(value, str(name)))
+            if point.setdefault(symbol, number) != number:
+                raise ArmaError(f"{symbol} is given two different values")
+        return point
 
     def find_parameter(self, name: str) -> sp.Symbol | None:
         """Return the parameter of that name under any spelling. A lone `phi` also answers to `phi_1`, and back."""
@@ -137,10 +144,10 @@ class Model:
 
     def _assignment(self, name: str, value: sp.Expr) -> tuple[sp.Symbol, sp.Expr]:
         symbol = self.find_parameter(name)
-        squared = re.fullmatch(r"(\\?sigma.*|σ.*?)(\^2|\*\*2|²|2)", name.replace("2_", "_", 1) + "2" * ("2_" in name))
+        squared = _SQUARED_SIGMA.fullmatch(name)
         if symbol is None and (squared or name == "sigma"):
             _require_positive(value, "the noise variance" if squared else name)
-            root = self.find_parameter(squared[1]) if squared else None
+            root = self.find_parameter("sigma" + (squared[1] or squared[2] or "")) if squared else None
             if root is not None:
                 return root, sp.sqrt(value)
             if self.sigma2.is_Symbol:
@@ -219,7 +226,9 @@ class Model:
             raise ArmaError(f"the level of an interval lies between 0 and 1, as 0.95 does, not {level}")
         centre = self.forecast_formula(horizon, self.t)
         variance = self.formulas.forecast_error_variance(horizon)
-        reach = gaussian_quantile(level) * sp.sqrt(variance.expr)
+        unit = self.noise_parameter if self.sigma2.is_Pow and not variance.expr.is_Piecewise else None
+        spread = sp.sqrt(variance.expr) if unit is None else unit * sp.sqrt(variance.expr / unit**2)
+        reach = gaussian_quantile(level) * spread
         return Formula(sp.Tuple(centre.expr - reach, centre.expr + reach)).resting_on(centre, variance)
 
     def index(self, value: Index) -> sp.Expr:

@@ -8,7 +8,7 @@ A polynomial that outgrows the field's budget raises `TooLarge`, and the caller 
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import flint
@@ -21,6 +21,7 @@ from derive.errors import ArmaError
 Polynomial = flint.fmpq_mpoly
 
 _MAX_PRODUCT_PAIRS = 2_000_000
+_MAX_DEGREE = 10_000
 
 
 class TooLarge(ArmaError):
@@ -168,10 +169,6 @@ class Field:
             result = result + self(operand) if expr.is_Add else result * self(operand)
         return result
 
-    def fix(self, point: Mapping[sp.Expr, sp.Expr]) -> None:
-        """Give some generators values, before anything that holds them is converted."""
-        self._known.update({generator: self(value) for generator, value in point.items()})
-
     def all(self, expressions: Iterable[sp.Expr]) -> list[Ratio]:
         return [self(expr) for expr in expressions]
 
@@ -192,6 +189,8 @@ class Field:
     def coefficients(self, polynomial: Polynomial, variable: sp.Symbol) -> list[Ratio]:
         """Return the coefficients of 1, `variable`, `variable`**2 and so on."""
         at = self.generators.index(variable)
+        if polynomial.degrees()[at] > _MAX_DEGREE:
+            raise TooLarge("this expands to a polynomial of too high a degree")
         groups: list[dict] = [{} for _ in range(max(0, polynomial.degrees()[at]) + 1)]
         for powers, coefficient in polynomial.terms():
             groups[powers[at]][(*powers[:at], 0, *powers[at + 1 :])] = coefficient

@@ -2,12 +2,12 @@
 
 import random
 from enum import Enum
+from functools import lru_cache
 
 import sympy as sp
 
 from derive.algebra.field import Field, TooLarge
-from derive.algebra.ordering import symbol_key
-from derive.algebra.parts import expand_parts, inputs_of, parts_of
+from derive.algebra.parts import Part, can_inline, expand_parts, inputs_of, parts_of
 from derive.algebra.rootsum import SumOverRoots
 
 SAMPLE_POINTS = 2
@@ -35,21 +35,29 @@ def vanishes(expr: sp.Expr, modulo: sp.Expr | None = None) -> Evidence:
         except TooLarge:
             if modulo is not None:
                 return Evidence.NONE
-    symbols = sorted(inputs_of(expr), key=symbol_key)
     for seed in range(SAMPLE_POINTS):
-        point = {s: sp.Integer(random.Random(f"{seed} {s.name}").randrange(2, _SAMPLE_RANGE)) for s in symbols}
-        if not _is_zero(expr, None, point):
+        values = {symbol: _sample(symbol, seed) for symbol in (*parts_of([expr]), *expr.free_symbols)}
+        if not _is_zero(expr.xreplace(values), None):
             return Evidence.NONE
-    return Evidence.SAMPLED if symbols else Evidence.PROVED
+    return Evidence.SAMPLED if inputs_of(expr) else Evidence.PROVED
 
 
-def _is_zero(expr: sp.Expr, modulo: sp.Expr | None, point: dict[sp.Expr, sp.Expr] | None = None) -> bool:
+@lru_cache(maxsize=20_000)
+def _sample(symbol: sp.Symbol, seed: int) -> sp.Expr:
+    if isinstance(symbol, Part):
+        return symbol.value.xreplace({inner: _sample(inner, seed) for inner in symbol.value.free_symbols})
+    return sp.Integer(random.Random(f"{seed} {symbol}").randrange(2, _SAMPLE_RANGE))
+
+
+def _is_zero(expr: sp.Expr, modulo: sp.Expr | None) -> bool:
     if expr.has(SumOverRoots, sp.cos, sp.sin):
-        expr = expand_parts(expr, point)
+        if not can_inline(expr):
+            raise TooLarge
+        # Angles are expanded while they are still names: SymPy cannot split cos(3 acos(x) - atan(y)) afterwards.
+        expr = expand_parts(expr.xreplace({wave: sp.expand_trig(wave) for wave in expr.atoms(sp.cos, sp.sin)}))
         expr = expr.xreplace({node: node.doit() for node in expr.atoms(SumOverRoots)})
     for _ in range(_MAX_RADICAL_DEPTH):
         field = Field([expr, sp.S.One if modulo is None else modulo], max_terms=_MAX_PROOF_TERMS, open_parts=True)
-        field.fix(point or {})
         for part in parts_of([expr]):
             field(part)  # In order, so that a long chain of parts does not exhaust the stack.
         ratio = field(expr)

@@ -4,7 +4,7 @@ A `Part` is a symbol that carries its own definition, so any expression that hol
 Reports print the parts as "where" lines. `inline` removes them, for users who want one SymPy object.
 """
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from typing import Any
 
 import sympy as sp
@@ -47,11 +47,11 @@ def inputs_of(expr: sp.Basic) -> set[sp.Symbol]:
     return {symbol for piece in pieces for symbol in piece.free_symbols if not isinstance(symbol, Part)}
 
 
-def expand_parts(expr: sp.Basic, point: Mapping[sp.Basic, sp.Basic] | None = None) -> sp.Basic:
-    """Replace all parts, whatever the size of the result, and put in the values of `point` on the way."""
-    values = dict(point or {})
+def expand_parts(expr: sp.Basic) -> sp.Basic:
+    """Replace all parts, whatever the size of the result."""
+    values: dict[sp.Basic, sp.Basic] = {}
     for part in parts_of([expr]):
-        values[part] = sp.S(part.value.xreplace(values))
+        values[part] = part.value.xreplace(values)
     return expr.xreplace(values)
 
 

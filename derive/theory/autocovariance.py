@@ -18,6 +18,7 @@ from derive.theory.lags import ar_polynomial, ma_polynomial
 from derive.theory.levinson import ar_moments, staged_step_down, step_down
 from derive.theory.recursion import Recursion
 
+_MAX_EXPANDED_SYMBOLS = 6
 _MAX_WORKING_TERMS = 1_500
 _MAX_PRINTED_TERMS = 45
 _MAX_PART_TERMS = 80
@@ -86,6 +87,8 @@ class Autocovariances:
     @cached_property
     def _over_one_denominator(self) -> tuple[Ratio, Recursion] | None:
         """D and the n_k, unless they are too long."""
+        if len(Field(self._ar).generators) > _MAX_EXPANDED_SYMBOLS:
+            return None
         ar = self._field.all(self._ar)
         try:
             variance, correlations = ar_moments(list(step_down(ar)), self._field.constant(1))

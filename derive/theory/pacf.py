@@ -24,7 +24,7 @@ def ar_pacf(ar: Coefficients, lag: int) -> sp.Expr:
         return sp.Integer(lag == 0)
     ar, order = ar[gap - 1 :: gap], lag // gap
     try:
-        rows = step_down(Field(ar, max_terms=10 * _MAX_PRINTED_TERMS).all(ar))
+        rows = step_down(Field(ar, max_terms=3 * _MAX_PRINTED_TERMS).all(ar))
         return textbook(next(row[-1] for row in rows if len(row) == order), _MAX_PRINTED_TERMS)
     except TooLarge:
         return staged_step_down(ar)[-order][-1]

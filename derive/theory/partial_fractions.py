@@ -44,7 +44,7 @@ def sum_over_all_roots(ar: Coefficients, first: Sequence[sp.Expr], n: sp.Expr) -
     """Return x_n as one sum over named roots, without factoring."""
     polynomial = ar_polynomial(ar)
     top = [sp.Add(*(polynomial[i - j] * first[j] for j in range(i + 1))) for i in range(len(ar))]
-    weight = in_powers_of(ROOT, [abbreviate(f"b_{i}", c) for i, c in enumerate(top[::-1])])
+    weight = in_powers_of(ROOT, [abbreviate(f"p_{i}", c) for i, c in enumerate(top[::-1])])
     return SumOverRoots(in_powers_of(ROOT, polynomial[::-1]), weight, n, ROOT)
 
 

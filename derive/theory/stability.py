@@ -17,6 +17,7 @@ from derive.theory.levinson import staged_step_down, step_down
 
 Conditions = tuple[sp.Basic, ...]
 
+_MAX_EXPANDED_SYMBOLS = 6
 _MAX_PRINTED_TERMS = 25
 
 
@@ -40,9 +41,16 @@ def stability_conditions(polynomial: Coefficients, letter: str = "a") -> Conditi
             conditions.append(sp.S(is_stable(factor)))
         else:
             conditions.extend(_jury(_without_gaps(factor), letter))
-    if sp.false in conditions or not _may_be_stable(polynomial):
+    if sp.false in conditions or not (is_stable_at_zero(polynomial) or _may_be_stable(polynomial)):
         return (sp.false,)
     return tuple(dict.fromkeys(condition for condition in conditions if condition is not sp.true))
+
+
+def is_stable_at_zero(polynomial: Sequence[sp.Expr]) -> bool:
+    """Return whether zero for every symbol makes the polynomial stable: a quick way to see that it can be."""
+    zero = {symbol: sp.S.Zero for c in polynomial for symbol in c.free_symbols}
+    trial = [c.xreplace(zero) for c in polynomial]
+    return bool(zero) and all(c.is_Rational for c in trial) and is_stable(trial)
 
 
 def _without_gaps(polynomial: Sequence[sp.Expr]) -> Coefficients:
@@ -69,6 +77,8 @@ def _below_one(expr: sp.Expr) -> sp.Basic:
 def _inner_conditions(ar: Coefficients) -> list[sp.Basic]:
     """Return |kappa_m| < 1 for m = p-1, ..., 2, each times a determinant that the earlier ones make positive."""
     field = Field(ar, max_terms=20 * _MAX_PRINTED_TERMS)
+    if len(field.generators) > _MAX_EXPANDED_SYMBOLS:
+        raise TooLarge
     conditions = []
     determinant = unexplained = field.constant(1)
     for row in step_down(field.all(ar)):

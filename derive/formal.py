@@ -1,0 +1,170 @@
+"""Quantities as they stand on the page, before they are worked out: gamma(2), E[y_t e_t], a sum in a fixed order.
+
+The formula language reads text into these, and each step of a derivation is written in them. `resolve` gives both
+their value, so a handout's equations and a user's formula are judged by the same engine.
+"""
+
+from collections.abc import Callable
+
+import sympy as sp
+from sympy.printing.precedence import PRECEDENCE
+
+from derive.algebra.parts import Part
+from derive.algebra.polynomials import in_powers_of
+from derive.errors import ArmaError
+from derive.model import Model
+from derive.moments import Moments
+from derive.theory.formula import Formula
+from derive.theory.lags import ar_polynomial, ma_polynomial
+
+
+class Formal(sp.Expr):
+    is_commutative = True
+    is_number = False
+
+    def __new__(cls, *args: sp.Expr | int) -> "Formal":
+        return super().__new__(cls, *map(sp.S, args))
+
+
+class Mean(Formal):
+    """The mean of the series."""
+
+
+class LongRunVariance(Formal):
+    """The sum of all autocovariances."""
+
+
+class Acovf(Formal):
+    """gamma(lag)."""
+
+
+class Acf(Formal):
+    """rho(lag)."""
+
+
+class Pacf(Formal):
+    """The partial autocorrelation at a lag."""
+
+
+class Psi(Formal):
+    """A weight of the MA(infinity) form."""
+
+
+class Pi(Formal):
+    """A weight of the AR(infinity) form."""
+
+
+class Spectrum(Formal):
+    """The spectral density at a frequency."""
+
+
+class Forecast(Formal):
+    """Forecast(horizon, origin)."""
+
+
+class ForecastError(Formal):
+    """ForecastError(horizon, origin)."""
+
+
+class Mse(Formal):
+    """The forecast-error variance at a horizon."""
+
+
+class Expectation(Formal):
+    """Expectation(x), or Expectation(x, date) given the series up to that date. So too the next three."""
+
+
+class Variance(Formal):
+    """Variance(x[, date])."""
+
+
+class Covariance(Formal):
+    """Covariance(x, y[, date])."""
+
+
+class Correlation(Formal):
+    """Correlation(x, y[, date])."""
+
+
+class Centred(Formal):
+    """The series at a date, less its mean."""
+
+
+class ArPolynomial(Formal):
+    """phi(z)."""
+
+
+class MaPolynomial(Formal):
+    """theta(z)."""
+
+
+class Terms(Formal):
+    """A sum that keeps its terms apart and in order."""
+
+    precedence = PRECEDENCE["Add"]
+
+
+class Factors(Formal):
+    """A product that keeps its factors apart and in order."""
+
+    precedence = PRECEDENCE["Mul"]
+
+
+def terms(*items: sp.Expr) -> sp.Expr:
+    """Return the sum of the items that are not zero, in the order given."""
+    kept = [part for item in items for part in (item.args if isinstance(item, Terms) else [item]) if part != 0]
+    return Terms(*kept) if len(kept) > 1 else sp.Add(*kept)
+
+
+def times(*items: sp.Expr) -> sp.Expr:
+    """Return the product in the order given, without any factor 1."""
+    kept = [item for item in map(sp.S, items) if item != 1]
+    if 0 in kept:
+        return sp.S.Zero
+    return Factors(*kept) if len(kept) > 1 else sp.Mul(*kept)
+
+
+def resolve(model: Model, expr: sp.Expr) -> Formula:
+    """Return the value of `expr` under `model`."""
+    moments, formulas = Moments(model), model.formulas
+
+    def indexed(formula: Callable[..., Formula]) -> Callable[..., sp.Expr]:
+        return lambda index, *rest: moments.use(formula(model.index(index), *rest))
+
+    rules: dict[type, Callable[..., sp.Expr]] = {
+        Mean: lambda: moments.use(formulas.mean()),
+        LongRunVariance: lambda: moments.use(formulas.long_run_variance()),
+        Acovf: indexed(formulas.acovf),
+        Acf: indexed(formulas.acf),
+        Pacf: indexed(formulas.pacf),
+        Psi: indexed(formulas.psi),
+        Pi: indexed(formulas.pi),
+        Spectrum: indexed(formulas.spectrum),
+        Forecast: indexed(model.forecast_formula),
+        ForecastError: indexed(model.forecast_error_formula),
+        Mse: indexed(formulas.forecast_error_variance),
+        Expectation: moments.expectation,
+        Variance: lambda x, given=None: moments.covariance(x, x, given),
+        Covariance: moments.covariance,
+        Correlation: moments.correlation,
+        Centred: lambda date: model.y(date) - moments.use(formulas.mean()),
+        ArPolynomial: lambda z: in_powers_of(z, ar_polynomial(model.ar)),
+        MaPolynomial: lambda z: in_powers_of(z, ma_polynomial(model.ma)),
+        Terms: sp.Add,
+        Factors: sp.Mul,
+    }
+
+    def value(node: sp.Basic) -> sp.Basic:
+        if isinstance(node, Part):
+            return value(node.value) if node.value.has(Formal) else node
+        if not node.args and not isinstance(node, Formal):
+            return node
+        args = tuple(map(value, node.args))
+        if isinstance(node, Formal):
+            return rules[type(node)](*args)
+        return node if args == node.args else node.func(*args)
+
+    result = value(expr)
+    if result.has(sp.zoo) or result is sp.nan:
+        raise ArmaError("this has no value for the model: it divides by zero")
+    return Formula(result).resting_on(moments.basis)

@@ -1,0 +1,79 @@
+"""Finds which letters of an equation are time series, and which of them is the shock."""
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from derive.errors import ArmaError
+from derive.letters import Letters, spelling_key
+from derive.notation.reader import DIFFERENCES, FUNCTIONS
+from derive.notation.syntax import Group, Name, Node, Power, Product, Statement, Sum
+from derive.notation.words import OPERATORS
+
+# The likeliest shock first.
+_SHOCKS = ("epsilon", "e", "eta", "a", "u", "nu", "v", "w", "W", "xi", "Z", "z")
+_SERIES = ("x", "X", "y", "Y")
+
+
+@dataclass(frozen=True)
+class Dated:
+    """A name with a subscript or an argument that starts with a letter, as y_{t-1} and y[t] do."""
+
+    name: Name
+    time: str
+
+
+def leading_letter(date: Node | None) -> str | None:
+    while isinstance(date, Sum) or (isinstance(date, Group) and len(date.items) == 1):
+        date = date.terms[0] if isinstance(date, Sum) else date.items[0]
+    return date.text if isinstance(date, Name) and len(date.text) == 1 and date.subscript is None else None
+
+
+def dated_names(node: Node) -> Iterator[Dated]:
+    for part in node.walk():
+        pairs: list[tuple[Node, Node | None]] = [(part, part.subscript)] if isinstance(part, Name) else []
+        if isinstance(part, Product):
+            for head, argument, operator in zip(part.factors, part.factors[1:], part.operators[1:], strict=False):
+                argument = argument.base if isinstance(argument, Power) else argument
+                if isinstance(head, Name) and head.subscript is None and isinstance(argument, Group) and not operator:
+                    pairs.append((head, argument))
+        for name, date in pairs:
+            time = leading_letter(date)
+            if isinstance(name, Name) and time not in (None, *OPERATORS) and name.text not in (*FUNCTIONS, *DIFFERENCES):
+                yield Dated(name, str(time))
+
+
+def find_letters(equation: Statement, source: str, declared_shock: str | None) -> Letters:
+    dated = sorted(dated_names(equation), key=lambda found: found.name.span)
+    counts = Counter(found.time for found in dated)
+    time = "t" if "t" in counts or not counts else counts.most_common(1)[0][0]
+    first: dict[str, Name] = {}
+    for found in dated:
+        if found.time == time:
+            first.setdefault(spelling_key(found.name.text), found.name)
+    example = "A model looks like y_t = 0.5 y_{t-1} + e_t."
+    if len(first) < 2:
+        missing = "no shock" if first else "no dated series"
+        raise ArmaError(f"the equation has {missing}", source=source, span=equation.span, hint=example)
+    if len(first) > 2:
+        third = list(first.values())[2]
+        listed = ", ".join(name.text for name in first.values())
+        raise ArmaError(
+            f"a model has one series and one shock, and this has {len(first)} dated letters: {listed}",
+            source=source,
+            span=third.span,
+        )
+    series, shock = first
+    if declared_shock is not None:
+        if spelling_key(declared_shock) not in first:
+            raise ArmaError(f"the noise is declared as {declared_shock}, which the equation does not have", source=source)
+        swap = series == spelling_key(declared_shock)
+    else:
+        both_left = first[shock].span[1] <= equation.sides[0].span[1]
+        outranks = series in _SHOCKS and series not in _SHOCKS[_SHOCKS.index(shock) :] if shock in _SHOCKS else series in _SHOCKS
+        swap = outranks and (both_left or shock in _SERIES or (series, shock.upper()) == ("a", "Z"))
+    if swap:
+        series, shock = shock, series
+    operators = [n.text for n in equation.walk() if isinstance(n, Name) and n.text in OPERATORS and n.subscript is None]
+    operator = next((o for o in (*operators, *OPERATORS) if o not in first), "L")
+    return Letters(first[series].text, first[shock].text, time, operator)

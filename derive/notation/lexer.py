@@ -1,0 +1,153 @@
+"""Turns LaTeX, Unicode or plain text into one stream of tokens, each with its place in the text.
+
+Everything that only affects the look of a formula is dropped here: spacing, sizes, fonts, dollars, tags.
+"""
+
+import re
+import unicodedata
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+from derive.errors import ArmaError, Span
+from derive.letters import GREEK, GREEK_NAMES, RESPELLED
+from derive.limits import MAX_TEXT_LENGTH
+
+
+@dataclass(frozen=True)
+class Token:
+    """`kind` is a terminal of the grammar, or one that later stages resolve: WORD, BAR, COMMA, BREAK."""
+
+    kind: str
+    text: str
+    span: Span
+
+
+_FONTS = "text|textrm|textit|textbf|mbox|mathrm|mathit|mathbf|mathsf|mathbb|mathcal|mathscr|boldsymbol|bm|operatorname"
+_PATTERNS = {
+    "SIM": r"\\(?:overset|stackrel)\s*\{(?:[^{}]|\{[^{}]*\})*\}\s*(?:\{\s*\\sim\s*\}|\\sim)|\\sim(?![a-zA-Z])|[∼~]",
+    "BREAK": r"\\\\|\\q?quad(?![a-zA-Z])|\n|\b(?:where|with|and|for all|for)\b",
+    "IGNORED": (
+        r"[^\S\n]+|[$&\ufeff\u200b\u2061\u2062]|\\[,;:! \[\]()]|\\(?:begin|end|tag|label|hspace)\*?\s*\{[^{}]*\}"
+        r"|\\(?:left|right)\.|\\(?:left|right|middle|[bB]igg?[lrm]?|displaystyle|textstyle|nonumber|notag|[lL]arge"
+        r"|normalsize|small|rm|bf|it|cal)(?![a-zA-Z])"
+    ),
+    "FONT": rf"\\(?:{_FONTS})\*?(?![a-zA-Z])(?:\s*\{{(?P<styled>[^{{}}]*)\}})?",
+    "DOTS": r"\.\.\.|…|⋯",
+    "NUMBER": r"(?:[0-9]+(?:(?:\.|\{,\})[0-9]+|\.(?![.0-9]))?|\.[0-9]+)(?:[eE][+-]?[0-9]+)?",
+    "COMMAND": r"\\[a-zA-Z]+|\\[{}|]",
+    "WORD": r"long_run_variance|forecast_error(?:_variance)?|[a-zA-Z]+",
+    "SUBSCRIPT": r"[₀-₉₊₋₍₎ₐₑₕᵢⱼₖₗₘₙₚₛₜ]+",
+    "SUPERSCRIPT": r"[⁰¹²³⁴-⁹⁺⁻⁽⁾ᵈʰⁱʲᵏⁿˢᵗ]+",
+    "SYMBOL": r"\*\*|<=|>=|!=|:=|==|[\s\S]",
+}
+_SCANNER = re.compile("|".join(f"(?P<{kind}>{pattern})" for kind, pattern in _PATTERNS.items()))
+
+_SPELLINGS = {
+    ("SIGN", "+"): "+",
+    ("SIGN", "-"): "- − – — ‐ ‑",
+    ("OPERATOR", "*"): r"* · ⋅ × ∗ \cdot \times \ast",
+    ("OPERATOR", "/"): r"/ ÷ ⁄ \div",
+    ("SCRIPT", "_"): "_",
+    ("SCRIPT", "^"): "^ **",
+    ("RELATION", "="): r"= == := ≡ \equiv",
+    ("RELATION", "<"): r"< \lt",
+    ("RELATION", ">"): r"> \gt",
+    ("RELATION", "<="): r"<= ≤ \le \leq \leqslant",
+    ("RELATION", ">="): r">= ≥ \ge \geq \geqslant",
+    ("RELATION", "!="): r"!= ≠ \ne \neq",
+    ("RELATION", "in"): r"∈ \in",
+    ("OPEN", "("): "(",
+    ("OPEN", "["): r"[ \lbrack",
+    ("OPEN", "{"): "{",
+    ("OPEN", r"\{"): r"\{",
+    ("CLOSE", "("): ")",
+    ("CLOSE", "["): r"] \rbrack",
+    ("CLOSE", "{"): "}",
+    ("CLOSE", r"\{"): r"\}",
+    ("BAR", "|"): r"| ∣ \mid \vert \lvert \rvert",
+    ("COMMA", ","): ", ; .",
+    ("BREAK", ""): r"\forall ∀",
+    ("DOTS", "..."): r"\dots \ldots \cdots \dotsb \dotsc",
+    ("FRACTION", ""): r"\frac \dfrac \tfrac",
+    ("ACCENT", "hat"): r"\hat \widehat",
+    ("ACCENT", "tilde"): r"\tilde \widetilde",
+    ("ACCENT", "bar"): r"\bar \overline",
+    ("SIGN", "+-"): r"± \pm",
+    ("NAME", "oo"): r"∞ \infty",
+    ("NAME", "nabla"): r"∇ \nabla",
+    ("NAME", "Delta"): "∆",
+    ("NAME", "sqrt"): r"√ \sqrt",
+    ("NAME", "l"): r"ℓ \ell",
+}
+_TOKENS = {spelling: token for token, spellings in _SPELLINGS.items() for spelling in spellings.split()}
+_TOKENS |= {letter: ("NAME", name) for letter, name in GREEK_NAMES.items()}
+_TOKENS |= {f"\\{name}": ("NAME", RESPELLED.get(name, name)) for name in (*GREEK, *RESPELLED)}
+_TOKENS |= {f"\\{name}": ("NAME", name) for name in ["cos", "sin", "exp", "log", "ln", "E", "Var", "Cov", "Corr", "var", "cov"]}
+
+_WHITE_NOISE = re.compile(r"(?:iid|wn|gwn|nid|niid|in|n|normal|gaussian|whitenoise|independent)*")
+_DISTRIBUTION = re.compile(rf"(?:\\(?:{_FONTS}|left|[bB]igg?l?)|\\[,; !]|[a-zA-Z.{{}}~𝒩 \t])*")
+
+
+def tokenize(source: str) -> list[Token]:
+    if len(source) > MAX_TEXT_LENGTH:
+        raise ArmaError(f"the text has {len(source):,} characters, and the limit is {MAX_TEXT_LENGTH:,}")
+    return list(_scan(source, 0, len(source)))
+
+
+def _scan(source: str, at: int, end: int) -> Iterator[Token]:
+    while at < end:
+        match = _SCANNER.match(source, at, end)
+        assert match is not None and match.lastgroup is not None
+        kind, text, span = match.lastgroup, match.group(), match.span()
+        at = match.end()
+        if kind == "SIM":
+            at, token = _distribution(source, span, end)
+            yield from token
+        elif kind == "FONT" and match["styled"] is not None:
+            inner = list(_scan(source, *match.span("styled")))
+            yield from (replace(token, kind="NAME") if token.kind == "WORD" else token for token in inner)
+        elif kind in ("SUBSCRIPT", "SUPERSCRIPT"):
+            plain = unicodedata.normalize("NFKC", text)
+            yield from (Token("SCRIPT", "_" if kind == "SUBSCRIPT" else "^", span), Token("OPEN", "{", span))
+            yield from (replace(token, span=span) for token in _scan(plain, 0, len(plain)))
+            yield Token("CLOSE", "{", span)
+        elif kind in ("COMMAND", "SYMBOL"):
+            yield from _symbol(text, source, span)
+        elif kind not in ("IGNORED", "FONT"):
+            yield Token(kind, text.replace("{,}", "."), span)
+
+
+def _symbol(text: str, source: str, span: Span) -> Iterator[Token]:
+    if text in _TOKENS:
+        yield Token(*_TOKENS[text], span)
+        return
+    # Word processors paste mathematical italics and full-width forms.
+    plain = unicodedata.normalize("NFKC", text)
+    if plain != text and (plain in _TOKENS or re.fullmatch("[a-zA-Z]|[0-9]⁄[0-9]", plain)):
+        inner = [replace(token, span=span) for token in _scan(plain, 0, len(plain))]
+        yield from [Token("OPEN", "{", span), *inner, Token("CLOSE", "{", span)] if len(inner) > 1 else inner
+        return
+    if text.startswith("\\") and len(text) > 1:
+        raise ArmaError(f"unknown command {text}", source=source, span=span, hint="Write out what it stands for.")
+    hint = "In Python, write LaTeX as a raw string: r'...'." if text in "\a\b\f\v" else ""
+    raise ArmaError(f"unexpected character {text!r}", source=source, span=span, hint=hint)
+
+
+def _distribution(source: str, sign: Span, end: int) -> tuple[int, list[Token]]:
+    """Read "~ iid N" as one relation, and return where its arguments begin."""
+    match = _DISTRIBUTION.match(source, sign[1], end)
+    assert match is not None
+    name = re.sub(r"\\[a-zA-Z]+|[^a-z]", "", unicodedata.normalize("NFKC", match.group()).lower())
+    has_arguments = source[match.end() : match.end() + 1] in ("(", "[")
+    is_space = source[sign[0]] == "~" and not (has_arguments and source[match.end() + 1 :].lstrip().startswith("0,"))
+    if _WHITE_NOISE.fullmatch(name) and (name or not is_space):
+        span = (sign[0], match.end())
+        return match.end(), [Token("RELATION", "~", span), *([] if has_arguments else [Token("DOTS", "...", span)])]
+    if is_space and not (name and has_arguments and source[sign[1]] == " "):
+        return sign[1], []
+    raise ArmaError(
+        "the shock must be white noise",
+        source=source,
+        span=(sign[0], match.end()),
+        hint="Give its mean and variance, as in e_t ~ WN(0, sigma^2) or N(0, 4).",
+    )

@@ -1,0 +1,69 @@
+"""Answers a question about a model that is put as text: a named quantity, or any expression."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import sympy as sp
+from sympy.core.function import AppliedUndef
+
+from derive import formal
+from derive.algebra.parts import inline
+from derive.errors import ArmaError
+from derive.model import Model
+from derive.moments import collected
+from derive.notation.expressions import read_expression
+from derive.notation.parser import parse_expression
+from derive.notation.reader import Reader
+from derive.notation.syntax import Group
+from derive.theory.formula import Formula
+
+PROPERTIES = ("stationarity", "invertibility", "roots", "common_factor", "invertible_equivalent")
+
+_INTERVAL = re.compile(r"\s*(?:forecast_)?interval\s*(\(.*\))\s*", re.DOTALL)
+_MOMENTS = (formal.Expectation, formal.Variance, formal.Covariance, formal.Correlation)
+
+
+@dataclass(frozen=True)
+class Answer:
+    """`asked` is the question in formal quantities. For an interval it is the horizon and the level."""
+
+    asked: sp.Basic
+    formula: Formula
+
+
+def evaluate(model: Model, text: str) -> sp.Expr:
+    """Return the value of an expression in the formula language.
+
+    >>> from derive import ARMA
+    >>> evaluate(ARMA(1, 1), "Cov(y_t, e_{t-1})")
+    sigma**2*(phi + theta)
+    """
+    if not isinstance(text, str):
+        raise ArmaError(f"expected a formula as text, not {text!r}")
+    return inline(answer(model, text).formula.expr)
+
+
+def answer(model: Model, text: str, point: Mapping[sp.Symbol, sp.Expr] | None = None) -> Answer:
+    """Read `text` in the letters of `model`, and answer it for that model with the values in `point`."""
+    point = point or {}
+    valued = model.subs(point) if point else model
+    interval = _INTERVAL.fullmatch(text)
+    if interval:
+        horizon, level = _interval_arguments(interval[1])
+        return Answer(sp.Tuple(horizon, level), valued.interval_formula(valued.index(horizon), level))
+    asked = read_expression(text, model, (*PROPERTIES, "interval"))
+    if not asked.has(formal.Formal, AppliedUndef, *model.parameters):
+        raise ArmaError("this is not a quantity of the model", source=text, hint="Try mean, gamma(2), rho(k) or mse(h).")
+    result = formal.resolve(valued, asked.xreplace(point))
+    if isinstance(asked, formal.Formal) and not isinstance(asked, _MOMENTS):
+        return Answer(asked, result)
+    return Answer(asked, Formula(collected(result.expr)).resting_on(result))
+
+
+def _interval_arguments(text: str) -> tuple[sp.Expr, sp.Expr]:
+    node = parse_expression(text, ("oo",))
+    if not isinstance(node, Group) or len(node.items) > 2 or node.given:
+        raise ArmaError("an interval takes a horizon and a level", source=text, hint="Write it as in interval(2, 0.9).")
+    horizon, *level = (Reader(text).read(item).xreplace({sp.Symbol("oo"): sp.oo}) for item in node.items)
+    return horizon, level[0] if level else sp.Rational(95, 100)

@@ -1,0 +1,1 @@
+"""Derivations as immutable data. Their wording lives in the templates of `reports`."""

@@ -1,0 +1,101 @@
+"""What all the sections need in order to write their steps."""
+
+from collections.abc import Callable, Iterable, Sequence
+
+import sympy as sp
+
+from derive.algebra.parts import Part
+from derive.formal import Centred, resolve, terms, times
+from derive.letters import fresh_name
+from derive.model import Model
+from derive.steps.confirm import confirm
+from derive.steps.data import Equation, Indices, Step
+
+# A derivation lists this many equations of one pattern at most.
+MAX_LISTED = 14
+_MAX_SHORT_OPERATIONS = 60
+
+
+def chain(*sides: sp.Expr | None, index: sp.Symbol | None = None, first: int = 0) -> Equation:
+    """Return the equation between the sides that are given, with none of them twice."""
+    return Equation(tuple(dict.fromkeys(sp.S(side) for side in sides if side is not None)), index, first)
+
+
+def free_indices(model: Model) -> Indices:
+    taken = [*model.names, model.innovation.__name__]
+    choices = (["k", "tau", "s"], ["j", "i", "m"], ["h", "l", "n"], ["w", "omega", "nu"], ["z", "zeta", "x"])
+    return Indices(*(sp.Symbol(fresh_name(names, taken)) for names in choices))
+
+
+class Board:
+    """A model, with shorthand for the pieces of its equations."""
+
+    def __init__(self, model: Model, indices: Indices) -> None:
+        self.model, self.indices = model, indices
+        self.p, self.q = len(model.ar), len(model.ma)
+        self.t, self.y, self.e = model.t, model.y, model.e
+        self.ar = [(lag, c) for lag, c in enumerate(model.ar, start=1) if c != 0]
+        self.ma = [(lag, c) for lag, c in enumerate((sp.S.One, *model.ma)) if c != 0]
+
+    def step(
+        self, reason: str, *equations: Equation, conditions: Sequence[sp.Basic] = (), **facts: object
+    ) -> Step:
+        """Return a step, once its equations are confirmed."""
+        return Step(reason, self.model, equations, confirm(self.model, equations), tuple(conditions), facts)
+
+    def value(self, quantity: sp.Expr) -> sp.Expr:
+        return resolve(self.model, quantity).expr
+
+    def short_value(self, quantity: sp.Expr) -> sp.Expr | None:
+        """Return the value if it is short enough to tell the reader something."""
+        value = self.value(quantity)
+        return None if value.has(Part) or sp.count_ops(value) > _MAX_SHORT_OPERATIONS else value
+
+    def centred(self, date: sp.Expr) -> sp.Expr:
+        return self.y(date) if self.model.intercept == 0 else Centred(date)
+
+    def ar_terms(self, at_lag: Callable[[int], sp.Expr], up_to: int | None = None) -> sp.Expr:
+        """Return phi_1 at_lag(1) + phi_2 at_lag(2) + ..."""
+        return terms(*(times(c, at_lag(lag)) for lag, c in self.ar if up_to is None or lag <= up_to))
+
+    def ma_terms(self, at_lag: Callable[[int], sp.Expr]) -> sp.Expr:
+        """Return at_lag(0) + theta_1 at_lag(1) + ..."""
+        return terms(*(times(c, at_lag(lag)) for lag, c in self.ma))
+
+    def right_side(self, date: sp.Expr) -> sp.Expr:
+        model = self.model
+        shocks = (
+            times((c * model.shock_scale).expand(), self.e(date - model.shock_delay - lag)) for lag, c in self.ma
+        )
+        return terms(model.intercept, self.ar_terms(lambda lag: self.y(date - lag)), *shocks)
+
+    def general(self, quantity: Callable[[sp.Expr], sp.Expr], index: sp.Symbol, first: int = 0) -> list[Equation]:
+        """Return the closed form from `first` on, as one equation for each of its cases."""
+        whole = sp.Dummy(index.name, integer=True, **{"positive" if first else "nonnegative": True})
+        value = self.value(quantity(whole))
+        equations, singled_out, earlier = [], set(), []
+        for side, when in value.args if isinstance(value, sp.Piecewise) else [(value, sp.true)]:
+            if when.free_symbols == {whole} and not when.has(sp.Mod):
+                lags = [n for n in range(first, self.p + self.q + 2) if when.xreplace({whole: n}) and n not in singled_out]
+                singled_out.update(lags)
+                if side != 0 or len(lags) < 3:
+                    equations += [chain(quantity(sp.Integer(n)), side.xreplace({whole: sp.Integer(n)})) for n in lags]
+                continue
+            case = when if when is not sp.true else otherwise(earlier)
+            earlier.append(when)
+            start = max(singled_out, default=first - 1) + 1
+            sides = (quantity(index), side.xreplace({whole: index}))
+            equations.append(Equation(sides, index, start, case.xreplace({whole: index})))
+        return equations
+
+    def general_step(self, reason: str, quantity: Callable[[sp.Expr], sp.Expr], index: sp.Symbol, first: int = 0) -> Step:
+        provisos = [c for c in resolve(self.model, quantity(index)).conditions if not c.has(index)]
+        return self.step(reason, *self.general(quantity, index, first), provisos=provisos)
+
+
+def otherwise(cases: Iterable[sp.Basic]) -> sp.Basic:
+    """Return the condition under which none of the cases applies."""
+    negated = [sp.Not(case) for case in cases]
+    if len(negated) == 2 and isinstance(negated[0], sp.LessThan) and negated[1] == sp.Ne(*negated[0].args):
+        return sp.Lt(*negated[0].args)
+    return sp.And(*negated)

@@ -1,0 +1,65 @@
+"""Steps for forecasts and their errors."""
+
+from collections.abc import Iterator
+
+import sympy as sp
+
+from derive.formal import Acovf, Forecast, Mean, Mse, Psi, Variance, terms, times
+from derive.steps.board import Board, chain
+from derive.steps.data import Step
+
+_HORIZONS = (1, 2, 3)
+
+
+def equivalent_steps(board: Board, invertible: Board) -> Iterator[Step]:
+    """State the invertible model in which the forecasts are made, if the given one is not."""
+    if invertible.model is not board.model:
+        t = board.t
+        yield invertible.step(
+            "invertible_equivalent",
+            chain(invertible.y(t), invertible.right_side(t)),
+            chain(Variance(invertible.e(t)), invertible.model.sigma2),
+            shock=board.e(t),
+        )
+
+
+def forecast_steps(board: Board) -> Iterator[Step]:
+    t, h = board.t, board.indices.horizon
+
+    def expected(horizon: sp.Expr | int) -> sp.Expr:
+        return board.y(t + horizon) if isinstance(horizon, int) and horizon <= 0 else Forecast(horizon, t)
+
+    yield board.step("shift_forward", chain(board.y(t + h), board.right_side(t + h), index=h, first=1))
+    equations = []
+    for n in _HORIZONS:
+        shocks = board.ma_terms(lambda lag, n=n: board.e(t + n - lag) if lag >= n else sp.S.Zero)
+        rule = terms(board.model.intercept, board.ar_terms(lambda lag, n=n: expected(n - lag)), shocks)
+        equations.append(chain(Forecast(n, t), rule, board.short_value(Forecast(n, t)) if rule.has(Forecast) else None))
+    yield board.step("chain_rule", *equations)
+    rule = terms(board.model.intercept, board.ar_terms(lambda lag: expected(h - lag)))
+    yield board.step("forecast_recursion", chain(Forecast(h, t), rule, index=h, first=max(board.p, board.q) + 1))
+    if board.p == 1:
+        yield board.general_step("forecast_closed_form", lambda n: Forecast(n, t), h, first=1)
+    if board.p:
+        yield board.step("forecast_limit", chain(Forecast(sp.oo, t), Mean(), board.value(Mean())))
+
+
+def error_steps(board: Board) -> Iterator[Step]:
+    t, sigma2 = board.t, board.model.sigma2
+    errors, variances = [], []
+    for n in _HORIZONS:
+        weights = [sp.S.One, *map(Psi, range(1, n))]
+        shocks = terms(*(times(psi, board.e(t + n - j)) for j, psi in enumerate(weights)))
+        errors.append(chain(terms(board.y(t + n), -Forecast(n, t)), shocks))
+        squares = times(sigma2, terms(*(psi**2 for psi in weights)))
+        variances.append(chain(Mse(n), squares, board.short_value(Mse(n))))
+    yield board.step("forecast_errors", *errors)
+    yield board.step("error_variances", *variances)
+    if board.p == 1:
+        yield board.general_step("error_variance_closed_form", Mse, board.indices.horizon, first=1)
+    if board.p:
+        yield board.step("error_variance_limit", chain(Mse(sp.oo), Acovf(0), board.short_value(Acovf(0))))
+    else:
+        h = board.indices.horizon
+        yield board.step("error_variance_limit", chain(Mse(h), Acovf(0), index=h, first=board.q + 1))
+    yield board.step("interval")

@@ -1,0 +1,85 @@
+"""Steps that state the model, put it in standard form, and examine its roots."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import sympy as sp
+
+from derive.algebra.polynomials import in_powers_of
+from derive.algebra.textbook import tidy
+from derive.formal import ArPolynomial, Covariance, Expectation, MaPolynomial, Variance, terms, times
+from derive.model import Model
+from derive.steps.board import Board, chain
+from derive.steps.data import Step
+from derive.theory.lags import all_numbers, ar_polynomial, ma_polynomial
+from derive.theory.roots import roots_of
+
+
+def standard_form(model: Model) -> Model:
+    """Return the model with no common factor, in a shock that enters at once and with weight 1."""
+    if (model.shock_scale, model.shock_delay) != (1, 0):
+        letters = replace(model.letters, shock=model.innovation.__name__)
+        model = Model(model.ar, model.ma, model.intercept, model.formulas.sigma2, letters)
+    return model.reduced()
+
+
+def model_steps(given: Board, board: Board) -> Iterator[Step]:
+    model, t, k = given.model, given.t, given.indices.lag
+    operator = sp.Symbol(model.letters.operator)
+    yield given.step("model", chain(given.y(t), given.right_side(t)))
+    yield given.step(
+        "white_noise",
+        chain(Expectation(given.e(t)), sp.S.Zero),
+        chain(Variance(given.e(t)), Expectation(given.e(t) ** 2), model.sigma2),
+        chain(Covariance(given.e(t), given.e(t - k)), sp.S.Zero, index=k, first=1),
+    )
+    if board.e != given.e:
+        shock = model.shock_scale * given.e(t - model.shock_delay)
+        yield given.step("rescaled_shock", chain(Variance(shock), board.model.sigma2), shock=shock, letter=board.e(t))
+    if board.p < given.p:
+        common = model.common_factor()
+        yield given.step(
+            "common_factor",
+            chain(ArPolynomial(operator), times(common, in_powers_of(operator, ar_polynomial(board.model.ar)))),
+            chain(MaPolynomial(operator), times(common, in_powers_of(operator, ma_polynomial(board.model.ma)))),
+            factor=common,
+        )
+    if board.model is not model:
+        yield board.step("standard_form", chain(board.y(t), board.right_side(t)))
+    yield board.step(
+        "lag_polynomials",
+        chain(ArPolynomial(operator), written_out(ar_polynomial(board.model.ar), operator)),
+        chain(MaPolynomial(operator), written_out(ma_polynomial(board.model.ma), operator)),
+    )
+
+
+def written_out(polynomial: Sequence[sp.Expr], variable: sp.Expr) -> sp.Expr:
+    return terms(*(times(c, variable**power) for power, c in enumerate(polynomial)))
+
+
+def root_steps(board: Board) -> Iterator[Step]:
+    model, formulas = board.model, board.model.formulas
+    yield board.step("stationarity")
+    if board.p:
+        yield _roots(board, ArPolynomial, ar_polynomial(model.ar), formulas.stationarity)
+    yield board.step("invertibility")
+    if board.q:
+        yield _roots(board, MaPolynomial, ma_polynomial(model.ma), formulas.invertibility)
+
+
+def _roots(board: Board, kind: type, polynomial: tuple[sp.Expr, ...], conditions: Sequence[sp.Basic]) -> Step:
+    roots = roots_of(polynomial)
+    facts = {"is_ar": kind is ArPolynomial, "holds": sp.false not in conditions, "roots": roots}
+    if all_numbers(polynomial):
+        exact = [chain(kind(root.value), sp.S.Zero) for root in roots if len(root.factor) <= 3]
+        # The exact roots are confirmed, and shown in a table.
+        return replace(board.step("numeric_roots", *exact, **facts), equations=())
+    stated = [condition for condition in conditions if condition is not sp.false]
+    if len(polynomial) == 2:
+        return board.step("one_root", chain(kind(roots[0].value), sp.S.Zero), conditions=stated, **facts)
+    if len(roots[0].factor) < len(polynomial) or sum(c != 0 for c in polynomial) == 2:
+        z = board.indices.variable
+        factors = {root.factor: written_out(root.factor, z) ** root.multiplicity for root in roots}
+        return board.step("factored_roots", chain(kind(z), times(*factors.values())), conditions=stated, **facts)
+    ends = [chain(kind(z), tidy(in_powers_of(z, polynomial))) for z in (sp.S.One, sp.S.NegativeOne)]
+    return board.step("jury", *ends, conditions=stated, degree=len(polynomial) - 1, **facts)
