@@ -62,12 +62,16 @@ class Formulas:
         factors = [factor for factor, _ in irreducible_factors(ma_polynomial(self.ma)) if not all_numbers(factor)]
         return tuple(c for factor in factors for c in stability_conditions(factor, letter="q"))
 
+    @property
+    def can_forecast(self) -> bool:
+        return sp.false not in self._symbolic_invertibility
+
     @cached_property
     def innovations(self) -> "Formulas":
         """The same process in terms of its one-step forecast errors: this object, unless it is not invertible."""
         if is_stable_at_zero(ma_polynomial(self.ma)) or sp.false not in self.invertibility:
             return self
-        if sp.false in self._symbolic_invertibility:
+        if not self.can_forecast:
             raise ArmaError(
                 "the MA part is not invertible for any value of its symbols, so forecasts need its invertible equivalent",
                 hint="Give numbers for the MA coefficients.",

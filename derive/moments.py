@@ -12,7 +12,7 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from derive.algebra.field import Field, TooLarge
-from derive.algebra.parts import Part, expand_parts, inline, inputs_of, parts_of
+from derive.algebra.parts import Part, expand_parts, inline, inputs_of, is_random, parts_of
 from derive.algebra.rootsum import SumOverRoots
 from derive.algebra.textbook import textbook
 from derive.errors import ArmaError
@@ -190,10 +190,6 @@ class Moments:
         if shared.is_Integer:
             return innovations.sigma2 * sp.Add(*(term(sp.Integer(step)) for step in range(shared)))
         return innovations.sigma2 * sp.Sum(inline(term(j)), (j, 0, shared - 1))
-
-
-def is_random(expr: sp.Basic) -> bool:
-    return expr.has(AppliedUndef) or any(part.value.has(AppliedUndef) for part in parts_of([expr]))
 
 
 def monomials(expr: sp.Expr) -> Monomials:

@@ -41,13 +41,11 @@ def evaluate(model: Model, text: str) -> sp.Expr:
     """
     if not isinstance(text, str):
         raise ArmaError(f"expected a formula as text, not {text!r}")
-    return inline(answer(model, text).formula.expr)
+    return inline(answer(model, text, {}, model).formula.expr)
 
 
-def answer(model: Model, text: str, point: Mapping[sp.Symbol, sp.Expr] | None = None) -> Answer:
-    """Read `text` in the letters of `model`, and answer it for that model with the values in `point`."""
-    point = point or {}
-    valued = model.subs(point) if point else model
+def answer(model: Model, text: str, point: Mapping[sp.Symbol, sp.Expr], valued: Model) -> Answer:
+    """Read `text` in the letters of `model`, and answer it for `valued`: that model with the values of `point`."""
     interval = _INTERVAL.fullmatch(text)
     if interval:
         horizon, level = _interval_arguments(interval[1])

@@ -12,8 +12,8 @@ from derive.algebra.rootsum import SumOverRoots
 
 SAMPLE_POINTS = 2
 _SAMPLE_RANGE = 10**9
-_MAX_PROOF_TERMS = 4_000
-_MAX_PROOF_PARTS = 40
+_MAX_PROOF_TERMS = 2_000
+_MAX_PROOF_PARTS = 30
 _MAX_RADICAL_DEPTH = 4
 
 
@@ -29,7 +29,7 @@ def vanishes(expr: sp.Expr, modulo: sp.Expr | None = None) -> Evidence:
     What is too large to expand is evaluated in exact arithmetic at random points. A non-zero polynomial of degree d
     vanishes at such a point with probability at most d / 10**9.
     """
-    if modulo is not None or len(parts_of([expr])) <= _MAX_PROOF_PARTS:
+    if modulo is not None or (len(parts_of([expr])) <= _MAX_PROOF_PARTS and can_inline(expr)):
         try:
             return Evidence.PROVED if _is_zero(expr, modulo) else Evidence.NONE
         except TooLarge:
@@ -51,8 +51,6 @@ def _sample(symbol: sp.Symbol, seed: int) -> sp.Expr:
 
 def _is_zero(expr: sp.Expr, modulo: sp.Expr | None) -> bool:
     if expr.has(SumOverRoots, sp.cos, sp.sin):
-        if not can_inline(expr):
-            raise TooLarge
         # Angles are expanded while they are still names: SymPy cannot split cos(3 acos(x) - atan(y)) afterwards.
         expr = expand_parts(expr.xreplace({wave: sp.expand_trig(wave) for wave in expr.atoms(sp.cos, sp.sin)}))
         expr = expr.xreplace({node: node.doit() for node in expr.atoms(SumOverRoots)})
@@ -63,7 +61,7 @@ def _is_zero(expr: sp.Expr, modulo: sp.Expr | None) -> bool:
         ratio = field(expr)
         if not ratio or (modulo is not None and (ratio / field(modulo)).denominator == ratio.denominator):
             return True
-        if not any(generator.is_Pow for generator in field.generators):
+        if not any(generator.is_Pow or generator is sp.I for generator in field.generators):
             return False
         # Rebuilding the numerator in SymPy turns each squared square root into its radicand.
         expr = field.expression(ratio.numerator)

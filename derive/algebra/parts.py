@@ -8,6 +8,7 @@ from collections.abc import Iterable
 from typing import Any
 
 import sympy as sp
+from sympy.core.function import AppliedUndef
 
 # Above this many nodes SymPy's own printing and substitution take seconds.
 _MAX_INLINE_NODES = 30_000
@@ -16,13 +17,21 @@ _MAX_INLINE_NODES = 30_000
 class Part(sp.Dummy):
     """A symbol that stands for `value`."""
 
-    __slots__ = ("value",)
+    __slots__ = ("is_random", "uses", "value")
     value: sp.Expr
+    uses: frozenset["Part"]
+    is_random: bool
 
     def __new__(cls, name: str, value: sp.Expr) -> "Part":
         part = super().__new__(cls, name)
-        part.value = value
+        # Kept, because results share parts by the hundred and each would search them again.
+        part.value, part.uses, part.is_random = value, frozenset(value.atoms(Part)), is_random(value)
         return part
+
+
+def is_random(expr: sp.Basic) -> bool:
+    """Return whether a dated variable such as y(t) occurs, in a part or outside."""
+    return isinstance(expr, AppliedUndef) or (expr.is_random if isinstance(expr, Part) else any(map(is_random, expr.args)))
 
 
 def named(name: str, value: sp.Expr) -> sp.Expr:
@@ -33,11 +42,10 @@ def named(name: str, value: sp.Expr) -> sp.Expr:
 def parts_of(expressions: Iterable[sp.Basic]) -> list[Part]:
     """Return every part that the expressions rest on, each after those that it uses."""
     found: set[Part] = set()
-    pending = list(expressions)
-    while pending:
-        new = pending.pop().atoms(Part) - found
+    new = {part for expr in expressions for part in expr.atoms(Part)}
+    while new:
         found |= new
-        pending.extend(part.value for part in new)
+        new = {inner for part in new for inner in part.uses} - found
     return sorted(found, key=lambda part: part.dummy_index)
 
 
@@ -49,15 +57,19 @@ def inputs_of(expr: sp.Basic) -> set[sp.Symbol]:
 
 def expand_parts(expr: sp.Basic) -> sp.Basic:
     """Replace all parts, whatever the size of the result."""
+    return _substituted(expr, [(part, part.value) for part in parts_of([expr])])
+
+
+def _substituted(expr: sp.Basic, definitions: Iterable[tuple[sp.Symbol, sp.Expr]]) -> sp.Basic:
     values: dict[sp.Basic, sp.Basic] = {}
-    for part in parts_of([expr]):
-        values[part] = part.value.xreplace(values)
+    for name, value in definitions:
+        values[name] = value.xreplace(values)
     return expr.xreplace(values)
 
 
-def can_inline(expr: sp.Basic) -> bool:
+def can_inline(expr: sp.Basic, max_nodes: int = _MAX_INLINE_NODES) -> bool:
     """Return whether the expression is of a workable size once its parts are replaced."""
-    return _inlined_size(expr, [(part, part.value) for part in parts_of([expr])]) <= _MAX_INLINE_NODES
+    return _inlined_size(expr, [(part, part.value) for part in parts_of([expr])]) <= max_nodes
 
 
 def inline(expr: sp.Basic) -> sp.Basic:
@@ -100,9 +112,7 @@ class Staged(sp.Expr):
         result = result.xreplace(known)
         if _inlined_size(result, remaining.items()) > _MAX_INLINE_NODES:
             return super().__new__(cls, result, sp.Tuple(*remaining), sp.Tuple(*remaining.values()))
-        for name, value in remaining.items():
-            known[name] = value.xreplace(known)
-        return result.xreplace(known)
+        return _substituted(result, remaining.items())
 
     @property
     def definitions(self) -> list[tuple[sp.Symbol, sp.Expr]]:
@@ -111,6 +121,10 @@ class Staged(sp.Expr):
     @property
     def free_symbols(self) -> set[sp.Basic]:
         return (self.args[0].free_symbols | self.args[2].free_symbols) - set(self.args[1])
+
+    def doit(self, **hints: Any) -> sp.Expr:
+        """Write the result out, however large that is."""
+        return _substituted(self.args[0], self.definitions)
 
     def _eval_derivative(self, symbol: sp.Symbol) -> sp.Expr:
         slopes = {symbol: sp.S.One}

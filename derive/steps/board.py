@@ -38,10 +38,11 @@ class Board:
         self.ma = [(lag, c) for lag, c in enumerate((sp.S.One, *model.ma)) if c != 0]
 
     def step(
-        self, reason: str, *equations: Equation, conditions: Sequence[sp.Basic] = (), **facts: object
+        self, reason: str, *equations: Equation, in_prose: Sequence[Equation] = (), conditions: Sequence[sp.Basic] = (), **facts: object
     ) -> Step:
-        """Return a step, once its equations are confirmed."""
-        return Step(reason, self.model, equations, confirm(self.model, equations), tuple(conditions), facts)
+        """Return a step, once its equations are confirmed, and those that its wording states `in_prose`."""
+        evidence = confirm(self.model, (*equations, *in_prose))
+        return Step(reason, self.model, equations, evidence, tuple(conditions), facts)
 
     def value(self, quantity: sp.Expr) -> sp.Expr:
         return resolve(self.model, quantity).expr

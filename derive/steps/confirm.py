@@ -11,6 +11,7 @@ from itertools import pairwise
 import sympy as sp
 
 from derive.algebra.identity import Evidence, vanishes
+from derive.algebra.rootsum import SumOverRoots
 from derive.errors import ArmaError
 from derive.formal import resolve
 from derive.model import Model
@@ -39,7 +40,9 @@ def _instances(model: Model, equation: Equation) -> Iterator[tuple[list[sp.Expr]
     """Yield the sides at each lag to try, with what the equation's case sets to zero."""
     points: list[dict] = [{}]
     if equation.index is not None:
-        last = max(equation.first, len(model.ma) + 1) + 2 * len(model.ar) + 1
+        # A closed form is not assumed to have the model's roots, so it may add as many again to the order.
+        is_closed = any(side.has(SumOverRoots) or any(p.exp.has(equation.index) for p in side.atoms(sp.Pow)) for side in equation.sides)
+        last = max(equation.first, len(model.ma) + 1) + (1 + is_closed) * len(model.ar) + 1
         points = [{equation.index: sp.Integer(lag)} for lag in range(equation.first, last + 1)]
     cases = [(point, equation.case.xreplace(point)) for point in points]
     cases = [(point, case) for point, case in cases if case is not sp.false]

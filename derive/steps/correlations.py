@@ -5,13 +5,16 @@ from collections.abc import Iterator
 import sympy as sp
 
 from derive.algebra.parts import named
+from derive.algebra.polynomials import spacing
 from derive.formal import Acf, Acovf, ArPolynomial, LongRunVariance, MaPolynomial, Pacf, Spectrum, terms, times
 from derive.steps.board import MAX_LISTED, Board, chain
 from derive.steps.data import Step
 from derive.theory.roots import roots_of
-from derive.theory.lags import ar_polynomial
+from derive.theory.lags import all_numbers, ar_polynomial
 
-_MAX_CLOSED_FORM_ORDER = 24
+# Past these orders a closed form in the roots says less than the recursion does.
+_MAX_SYMBOLIC_ORDER = 4
+_MAX_NUMERIC_ORDER = 14
 
 
 def acf_steps(board: Board) -> Iterator[Step]:
@@ -23,7 +26,8 @@ def acf_steps(board: Board) -> Iterator[Step]:
         yield board.step("acf_cuts_off", chain(Acf(k), sp.S.Zero, index=k, first=board.q + 1))
         return
     yield board.step("acf_recursion", chain(Acf(k), board.ar_terms(lambda lag: Acf(k - lag)), index=k, first=board.q + 1))
-    if board.p <= _MAX_CLOSED_FORM_ORDER:
+    order = board.p // spacing(ar_polynomial(board.model.ar))
+    if order <= (_MAX_NUMERIC_ORDER if all_numbers(board.model.ar) else _MAX_SYMBOLIC_ORDER):
         yield board.general_step("acf_closed_form", Acf, k)
         cycles = {root.period: root for root in roots_of(ar_polynomial(board.model.ar)) if root.period is not None}
         if cycles:
@@ -33,12 +37,13 @@ def acf_steps(board: Board) -> Iterator[Step]:
 def pacf_steps(board: Board) -> Iterator[Step]:
     k, rho, last = board.indices.lag, Acf, Pacf(2)
     second = terms(rho(2), -(rho(1) ** 2)) / terms(sp.S.One, -(rho(1) ** 2))
+    inner = named("phi_2_1", times(rho(1), terms(sp.S.One, -last)))
     yield board.step(
         "first_partial_correlations",
         chain(Pacf(1), rho(1), board.short_value(Pacf(1))),
         chain(last, second, board.short_value(last)),
+        in_prose=[chain(rho(1), inner + last * rho(1)), chain(rho(2), inner * rho(1) + last)],
     )
-    inner = named("phi_2_1", times(rho(1), terms(sp.S.One, -last)))
     top = terms(rho(3), -times(inner, rho(2)), -times(last, rho(1)))
     bottom = terms(sp.S.One, -times(inner, rho(1)), -times(last, rho(2)))
     yield board.step("durbin_levinson", chain(Pacf(3), top / bottom, board.short_value(Pacf(3))))

@@ -6,7 +6,6 @@ from dataclasses import replace
 import sympy as sp
 
 from derive.algebra.polynomials import in_powers_of
-from derive.algebra.textbook import tidy
 from derive.formal import ArPolynomial, Covariance, Expectation, MaPolynomial, Variance, terms, times
 from derive.model import Model
 from derive.steps.board import Board, chain
@@ -72,14 +71,14 @@ def _roots(board: Board, kind: type, polynomial: tuple[sp.Expr, ...], conditions
     facts = {"is_ar": kind is ArPolynomial, "holds": sp.false not in conditions, "roots": roots}
     if all_numbers(polynomial):
         exact = [chain(kind(root.value), sp.S.Zero) for root in roots if len(root.factor) <= 3]
-        # The exact roots are confirmed, and shown in a table.
-        return replace(board.step("numeric_roots", *exact, **facts), equations=())
+        return board.step("numeric_roots", in_prose=exact, **facts)
     stated = [condition for condition in conditions if condition is not sp.false]
     if len(polynomial) == 2:
-        return board.step("one_root", chain(kind(roots[0].value), sp.S.Zero), conditions=stated, **facts)
+        return board.step("one_root", in_prose=[chain(kind(roots[0].value), sp.S.Zero)], conditions=stated, **facts)
     if len(roots[0].factor) < len(polynomial) or sum(c != 0 for c in polynomial) == 2:
         z = board.indices.variable
         factors = {root.factor: written_out(root.factor, z) ** root.multiplicity for root in roots}
-        return board.step("factored_roots", chain(kind(z), times(*factors.values())), conditions=stated, **facts)
-    ends = [chain(kind(z), tidy(in_powers_of(z, polynomial))) for z in (sp.S.One, sp.S.NegativeOne)]
-    return board.step("jury", *ends, conditions=stated, degree=len(polynomial) - 1, **facts)
+        product = times(*factors.values())
+        facts |= {"factors": factors, "product": product}
+        return board.step("factored_roots", in_prose=[chain(kind(z), product)], conditions=stated, **facts)
+    return board.step("jury", conditions=stated, degree=len(polynomial) - 1, **facts)

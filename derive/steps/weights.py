@@ -54,4 +54,4 @@ def pi_steps(board: Board) -> Iterator[Step]:
     for n in range(1, 4):
         earlier = (times(-c, Pi(n - lag)) for lag, c in board.ma if 0 < lag <= n)
         equations.append(chain(Pi(n), terms(-dict(board.ar).get(n, sp.S.Zero), *earlier), board.short_value(Pi(n))))
-    yield board.step("pi_weights", *equations)
+    yield board.step("pi_weights", *equations, converge=sp.false not in board.model.formulas.invertibility)

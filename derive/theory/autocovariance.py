@@ -59,14 +59,16 @@ class Autocovariances:
         self._ma_part = ma_autocovariances(self._field.all(ma_polynomial(ma)))
         self._ar_part = cache(self._name_ar_part)
         self.numerator = cache(self._numerator)
+        self.covariance = cache(self._covariance)
+        self.correlation = cache(self._correlation)
 
-    def covariance(self, lag: int) -> sp.Expr:
+    def _covariance(self, lag: int) -> sp.Expr:
         try:
             return textbook(self.numerator(lag) / self._expanded()[0], _MAX_PRINTED_TERMS)
         except TooLarge:
             return self._named_sum(lag) * self._scale
 
-    def correlation(self, lag: int) -> sp.Expr:
+    def _correlation(self, lag: int) -> sp.Expr:
         if lag == 0:
             return sp.S.One
         try:

@@ -12,6 +12,9 @@ from derive.theory.general_term import Recurrent
 from derive.theory.lags import ar_coefficients, ar_polynomial
 from derive.theory.recursion import PowerSeries
 
+# A forecast has p + q + 1 weights, so each is staged sooner than a lone result would be.
+_MAX_TERMS = 20
+
 # Maps i to the value of a process i periods before the forecast is made.
 Past = Callable[[int | sp.Expr], sp.Expr]
 
@@ -27,10 +30,10 @@ class Forecasts:
     def __init__(self, ar: Coefficients, ma: Coefficients, intercept: sp.Expr) -> None:
         self._ar, self._ma, self._intercept = ar, ma, intercept
         # The value i periods back enters the equations of the next periods through the coefficients after the i-th.
-        self._on_series = [PowerSeries(f"u_{i}", ar[i:], ar) for i in range(len(ar))]
-        self._on_shocks = [PowerSeries(f"w_{i}", ma[i:], ar) for i in range(len(ma))]
+        self._on_series = [PowerSeries(f"u_{i}", ar[i:], ar, _MAX_TERMS) for i in range(len(ar))]
+        self._on_shocks = [PowerSeries(f"w_{i}", ma[i:], ar, _MAX_TERMS) for i in range(len(ma))]
         self._summed_ar = ar_coefficients(product(ar_polynomial(ar), (sp.S.One, sp.S.NegativeOne)))
-        self._on_intercept = PowerSeries("s", [sp.S.One], self._summed_ar)
+        self._on_intercept = PowerSeries("s", [sp.S.One], self._summed_ar, _MAX_TERMS)
 
     def at(self, horizon: int, series: Past, shocks: Past) -> sp.Expr:
         constant = self._intercept * self._on_intercept[horizon - 1] if self._intercept != 0 else sp.S.Zero

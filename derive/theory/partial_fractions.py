@@ -55,13 +55,14 @@ def partial_fractions(ar: Coefficients, first: Sequence[sp.Expr], n: sp.Expr) ->
     lag_polynomial = field.all(ar_polynomial(ar))
     top, characteristic = multiply(field.all(first), lag_polynomial)[: len(ar)][::-1], lag_polynomial[::-1]
     conditions = [sp.Ne(resultant(f, g), 0) for (f, _), (g, _) in combinations(factors, 2)]
+    numerator = in_powers_of(ROOT, [abbreviate(f"p_{i}", textbook(c)) for i, c in enumerate(top)])
     terms, labels = [], count(1)
     for factor, times in factors:
         modulus = field.all(factor[::-1])
         rational = all(c.is_Rational for c in factor)
         if times == 1 and len(factor) > (3 if rational else 2):
             others = _in_root(divide(characteristic, modulus)[0])
-            terms.append(SumOverRoots(_in_root(modulus), _in_root(top) / others, n, ROOT))
+            terms.append(SumOverRoots(_in_root(modulus), numerator / others, n, ROOT))
             continue
         weights = _weights(top, characteristic, modulus, times)
         if len(factor) == 2:

@@ -11,7 +11,7 @@ from derive.algebra.textbook import textbook
 from derive.limits import MAX_LISTED_TERMS
 from derive.theory.levinson import Namer, unnamed
 
-_MAX_EXPANDED_TERMS = 300
+_MAX_EXPANDED_TERMS = 120
 
 
 class Recursion:
@@ -63,18 +63,21 @@ class Recursion:
 class PowerSeries:
     """The coefficients of numerator(z) / (1 - ar_1 z - ... - ar_p z**p): expanded while short, staged after that."""
 
-    def __init__(self, letter: str, numerator: Sequence[sp.Expr], ar: Sequence[sp.Expr]) -> None:
-        field = Field([*numerator, *ar], max_terms=_MAX_EXPANDED_TERMS)
+    def __init__(
+        self, letter: str, numerator: Sequence[sp.Expr], ar: Sequence[sp.Expr], max_terms: int = _MAX_EXPANDED_TERMS
+    ) -> None:
+        field = Field([*numerator, *ar], max_terms=max_terms)
         self._expanded = Recursion(field.all(ar), forcing=field.all(numerator))
         self._staged = Recursion(ar, forcing=numerator, name=named, letter=letter)
+        self._written: dict[int, sp.Expr] = {}
         self._first_too_large = float("inf")
 
     def __getitem__(self, n: int) -> sp.Expr:
         if n < 0:
             return sp.S.Zero
-        if n < self._first_too_large:
+        if n not in self._written and n < self._first_too_large:
             try:
-                return textbook(self._expanded[n])
+                self._written[n] = textbook(self._expanded[n])
             except TooLarge:
                 self._first_too_large = n
-        return self._staged[n]
+        return self._written[n] if n in self._written else self._staged[n]

@@ -1,0 +1,1 @@
+"""The `arma` command. Each command imports its work only when it runs, so that help comes at once."""

@@ -1,0 +1,1 @@
+"""Formulas as LaTeX, as plain text and as SymPy source, in the order that a textbook writes them."""

@@ -1,0 +1,253 @@
+"""What the LaTeX and the plain printer share: signs, order, brackets and the choice of letters."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+
+import sympy as sp
+from sympy.core.function import AppliedUndef
+
+from derive import Model, formal
+from derive.algebra.rootsum import SumOverRoots
+from derive.letters import spelling_key
+from reports.printing.numbers import SIGNIFICANT_DIGITS, exact_decimal, rounded, uses_decimals
+from reports.printing.order import is_trailing, ordered_factors, ordered_terms, split_sign
+
+_MOMENTS = {formal.Expectation: "E", formal.Variance: "Var", formal.Covariance: "Cov", formal.Correlation: "Corr"}
+
+
+class Printer(ABC):
+    """Prints the formulas of one model. `was_rounded` says whether the last one had to round a number."""
+
+    max_exact_digits: int
+    digits = SIGNIFICANT_DIGITS
+    product_sign: str
+    relations: dict[str, str]
+
+    def __init__(self, model: Model) -> None:
+        self.letters = model.letters
+        self.names: dict[sp.Basic, str] = {}
+        self.was_rounded = False
+        self._decimals = uses_decimals(model)
+        self._in_index = False
+        self._taken = {spelling_key(name) for name in model.names}
+        self._stems = {key.split("_")[0] for key in self._taken}
+        in_ar, in_ma = ({spelling_key(s.name).split("_")[0] for c in part for s in c.free_symbols} for part in (model.ar, model.ma))
+        self._polynomial_letters = {
+            formal.ArPolynomial: "phi" if "phi" in in_ar or "phi" not in self._stems else "A",
+            formal.MaPolynomial: "theta" if "theta" in in_ma or "theta" not in self._stems else "M",
+        }
+
+    def __call__(self, expr: sp.Basic) -> str:
+        self.was_rounded = False
+        return self.print(sp.S(expr) if isinstance(expr, int) else expr)
+
+    def print(self, expr: sp.Basic) -> str:
+        if isinstance(expr, sp.Symbol):
+            return self.symbol(self.names.get(expr, expr.name))
+        if isinstance(expr, AppliedUndef):
+            return self.subscript(self.symbol(expr.name), self.index(expr.args[0]))
+        if isinstance(expr, sp.Add | formal.Terms):
+            return self._sum(ordered_terms(expr, self.letters, is_index=self._in_index))
+        if isinstance(expr, sp.Mul | sp.Pow | sp.Rational | sp.Float | formal.Factors):
+            return self._sum([expr])
+        if isinstance(expr, formal.Formal):
+            return self._quantity(expr)
+        if isinstance(expr, SumOverRoots):
+            return self._root_sum(expr)
+        if isinstance(expr, sp.core.relational.Relational):
+            return self._relation(expr)
+        if isinstance(expr, sp.And | sp.Or):
+            return self.words("and" if isinstance(expr, sp.And) else "or").join(map(self.print, expr.args))
+        if isinstance(expr, sp.Abs):
+            return self.absolute(self.print(expr.args[0]))
+        if isinstance(expr, sp.cos | sp.sin):
+            return self.function(type(expr).__name__, [self.index(expr.args[0], decimals=True)])
+        if isinstance(expr, sp.Function) and not isinstance(expr, sp.Piecewise):
+            return self.function(type(expr).__name__, [self.print(arg) for arg in expr.args])
+        if isinstance(expr, sp.Tuple):
+            return self.bracket(", ".join(map(self.print, expr.args)))
+        return self.other(expr)
+
+    def index(self, expr: sp.Expr, decimals: bool = False) -> str:
+        """Print a date, lag or exponent."""
+        saved = self._in_index, self._decimals
+        self._in_index, self._decimals = True, self._decimals and decimals
+        try:
+            return self.print(expr)
+        finally:
+            self._in_index, self._decimals = saved
+
+    def _relation(self, expr: sp.Rel) -> str:
+        left, right = expr.args
+        if isinstance(left, sp.Mod):
+            inner = self.print(left.args[0])
+            shown = f"{self.bracket(inner) if left.args[0].is_Add else inner}{self.words('mod')}{left.args[1]}"
+            return f"{shown} {self.relations[expr.rel_op]} {self.print(right)}"
+        return f"{self.print(left)} {self.relations[expr.rel_op]} {self.print(right)}"
+
+    def _sum(self, terms: Sequence[sp.Expr]) -> str:
+        pieces = []
+        for term in terms:
+            negative, size = split_sign(term)
+            sign = (" - " if negative else " + ") if pieces else "-" * negative
+            text = self._product(size)
+            pieces.append(sign + text)
+        return "".join(pieces)
+
+    def _product(self, term: sp.Expr) -> str:
+        if isinstance(term, formal.Factors):
+            return self._side_by_side([self._factor(part, leads=not at) for at, part in enumerate(term.args)])
+        coefficient, rest = term.as_coeff_Mul()
+        top, bottom = [], []
+        for factor in ordered_factors([] if rest == 1 else sp.Mul.make_args(rest)):
+            base, exponent = factor.as_base_exp() if factor.is_Pow else (factor, sp.S.One)
+            is_divisor = exponent.is_Rational and exponent < 0
+            (bottom if is_divisor else top).append((base, -exponent if is_divisor else exponent))
+        numerator, denominator = self._number(coefficient)
+        after = []
+        if (bottom or denominator) and not self._in_index and not any(is_trailing(base) for base, _ in bottom):
+            is_scale = not bottom and not all(base.is_number or base.is_Dummy for base, _ in top) and not (numerator == "1" and len(top) == 1 and not self._decimals)
+            after = [pair for pair in top if is_trailing(sp.Pow(*pair, evaluate=False)) or (is_scale and not pair[0].is_number)]
+            top = [pair for pair in top if pair not in after]
+        above = [numerator] * (numerator != "1" or not top) + [self._power(*pair) for pair in top]
+        below = [denominator] * bool(denominator) + [self._power(*pair) for pair in bottom]
+        if not below:
+            return self._side_by_side(above)
+        whole_top = self.print(top[0][0]) if len(above) == len(top) == 1 and top[0][1] == 1 else None
+        whole_bottom = self.print(bottom[0][0]) if len(below) == len(bottom) == 1 and bottom[0][1] == 1 else None
+        slashed = f"{self._side_by_side(above)}/{self.bracket(self._side_by_side(below)) if len(below) > 1 else below[0]}"
+        stacked = None if self._in_index else self.fraction(whole_top or self._side_by_side(above), whole_bottom or self._side_by_side(below))
+        quotient = stacked or (self.bracket(slashed) if after else slashed)
+        return self._side_by_side([quotient, *(self._power(*pair) for pair in after)])
+
+    def _number(self, number: sp.Expr) -> tuple[str, str]:
+        """Return a positive number's numerator and denominator. A decimal has no denominator."""
+        if number.is_Rational:
+            decimal = exact_decimal(number) if self._decimals else None
+            if decimal is not None and len(decimal.lstrip("0.")) <= self.max_exact_digits - 2:
+                return decimal, ""
+            if (abs(number.p) * number.q).bit_length() <= 10 * self.max_exact_digits // 3:
+                return str(number.p), "" if number.q == 1 else str(number.q)
+        if not number.is_finite:
+            return self.other(number), ""
+        self.was_rounded = True
+        digits, exponent = rounded(number, self.digits)
+        return (self.scientific(digits, exponent) if exponent else digits), ""
+
+    def _power(self, base: sp.Expr, exponent: sp.Expr) -> str:
+        if exponent == 1:
+            return self._factor(base, leads=False)
+        if exponent == sp.S.Half:
+            return self.root(self.print(base))
+        text = self.print(base)
+        is_simple = base.is_Atom or isinstance(base, AppliedUndef | sp.Abs | formal.Formal)
+        if isinstance(base, formal.Terms | formal.Factors) or (base.is_Number and not text.isdigit()):
+            is_simple = False
+        return self.superscript(text if is_simple else self.bracket(text), self.index(exponent))
+
+    def _factor(self, expr: sp.Expr, leads: bool) -> str:
+        text = self.print(expr)
+        is_open = isinstance(expr, sp.Add | formal.Terms | sp.Sum | SumOverRoots) or ("/" in text and not expr.is_Atom and leads)
+        return self.bracket(text) if is_open or (text.startswith("-") and not leads) else text
+
+    def _side_by_side(self, factors: Sequence[str]) -> str:
+        text = factors[0]
+        for factor in factors[1:]:
+            starts_with_number = factor[0].isdigit() or factor.startswith(r"\frac")
+            text += (self.product_sign if starts_with_number else " ") + factor
+        return text
+
+    def _own(self, letter: str) -> str:
+        """Return the letter of a quantity, marked with the series if the model has a coefficient of that name."""
+        text = self.symbol(letter)
+        return self.subscript(text, self.symbol(self.letters.series)) if letter in self._stems else text
+
+    def _quantity(self, expr: formal.Formal) -> str:
+        kind, args, series = type(expr), expr.args, self.letters.series
+        if kind in _MOMENTS:
+            count = 2 if kind in (formal.Covariance, formal.Correlation) else 1
+            return self.moment(_MOMENTS[kind], [self.print(a) for a in args[:count]], [self.index(a) for a in args[count:]])
+        if kind in (formal.Psi, formal.Pi):
+            letter = kind.__name__.lower()
+            return self.subscript(self.symbol(letter + "prime" * (letter in self._stems)), self.index(args[0]))
+        if kind is formal.Pacf:
+            return self.partial_correlation(self.index(args[0]))
+        if kind is formal.Centred:
+            return self.subscript(self.accent("tilde", self.symbol(series)), self.index(args[0]))
+        if kind in (formal.Forecast, formal.ForecastError):
+            horizon, origin = args
+            date = f"{self.index(origin)} + {self.index(horizon)}" if horizon == sp.oo else self.index(origin + horizon)
+            forecast = self.subscript(self.accent("hat", self.symbol(series)), f"{date}|{self.index(origin)}")
+            return forecast if kind is formal.Forecast else f"{self.subscript(self.symbol(series), date)} - {forecast}"
+        letters = {formal.Mean: "mu", formal.Acovf: "gamma", formal.Acf: "rho", formal.Spectrum: "f"}
+        words = {formal.Mse: "MSE", formal.LongRunVariance: "LRV"}
+        head = self._own(letters[kind]) if kind in letters else self.symbol((words | self._polynomial_letters)[kind])
+        return f"{head}({self.index(args[0])})" if args else head
+
+    def _root_sum(self, expr: SumOverRoots) -> str:
+        polynomial, weight, exponent, root = expr.args
+        name, variable = self.symbol(self.names[polynomial]), self.print(root)
+        top, bottom = sp.fraction(weight) if weight.is_Mul else (weight, sp.S.One)
+        if not bottom.has(root):
+            top, bottom = weight, sp.S.One
+        slope = self._side_by_side([self._factor(bottom, leads=False)] * (bottom != 1) + [f"{name}'({variable})"])
+        quotient = self.fraction(self.print(top), slope) or f"{self._factor(top, leads=True)}/{self.bracket(slope)}"
+        return self.summation(f"{name}({variable}) = 0", None, f"{quotient} {self._power(root, exponent)}")
+
+    def other(self, expr: sp.Basic) -> str:
+        if isinstance(expr, sp.Sum):
+            ((variable, low, high),) = expr.limits
+            start = f"{self.print(variable)} = {self.index(low)}"
+            return self.summation(start, self.index(high), self._factor(expr.function, leads=True))
+        if isinstance(expr, sp.Piecewise):
+            return self.cases([(self.print(value), "" if when is sp.true else self.print(when)) for value, when in expr.args])
+        return self.constant(expr)
+
+    @abstractmethod
+    def symbol(self, name: str) -> str: ...
+
+    @abstractmethod
+    def constant(self, expr: sp.Basic) -> str: ...
+
+    @abstractmethod
+    def words(self, text: str) -> str: ...
+
+    @abstractmethod
+    def subscript(self, base: str, index: str) -> str: ...
+
+    @abstractmethod
+    def superscript(self, base: str, exponent: str) -> str: ...
+
+    @abstractmethod
+    def accent(self, kind: str, letter: str) -> str: ...
+
+    @abstractmethod
+    def bracket(self, inner: str) -> str: ...
+
+    @abstractmethod
+    def absolute(self, inner: str) -> str: ...
+
+    @abstractmethod
+    def root(self, inner: str) -> str: ...
+
+    @abstractmethod
+    def fraction(self, top: str, bottom: str) -> str | None:
+        """Return a stacked fraction, or None to have it written with a slash."""
+
+    @abstractmethod
+    def scientific(self, digits: str, exponent: int) -> str: ...
+
+    @abstractmethod
+    def function(self, name: str, arguments: list[str]) -> str: ...
+
+    @abstractmethod
+    def moment(self, name: str, arguments: list[str], given: list[str]) -> str: ...
+
+    @abstractmethod
+    def partial_correlation(self, lag: str) -> str: ...
+
+    @abstractmethod
+    def summation(self, below: str, above: str | None, summand: str) -> str: ...
+
+    @abstractmethod
+    def cases(self, cases: list[tuple[str, str]]) -> str: ...

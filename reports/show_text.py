@@ -1,0 +1,100 @@
+"""`arma show` for a terminal."""
+
+from collections.abc import Sequence
+
+import sympy as sp
+
+from derive import Model
+from derive.algebra.numbers import approximate
+from derive.algebra.parts import Part
+from derive.algebra.rootsum import SumOverRoots
+from derive.theory.formula import Assumption
+from reports.answers import Result, equation_of
+from reports.naming import family_name
+from reports.printing.chains import links
+from reports.printing.glossary import Glossary
+from reports.printing.plain import PlainPrinter
+from reports.rendering import render
+
+_MAX_CONDITION_LENGTH = 200
+
+
+def show_text(model: Model, results: Sequence[Result]) -> str:
+    page = _Page(model)
+    assumed = [kind for kind in Assumption if any(kind in result.formula.assumptions for result in results)]
+    entries = [page.entry(result) for result in results]
+    return render(
+        "show.txt.j2",
+        page=page,
+        model=model,
+        name=family_name(model),
+        entries=entries,
+        assumed={kind.value: page.conditions(kind) for kind in assumed if model.formulas.conditions(kind)},
+        notes=result_notes(model, results),
+    )
+
+
+def result_notes(model: Model, results: Sequence[Result]) -> list[str]:
+    forecasts = any(Assumption.INVERTIBLE in r.formula.assumptions and r.kind == "formula" for r in results)
+    return model_notes(model, forecasts=forecasts, weights=any(result.uses_weights for result in results))
+
+
+def model_notes(model: Model, *, forecasts: bool, weights: bool) -> list[str]:
+    """Return what a reader must know about how the model was read, given what kinds of result were shown."""
+    formulas = model.formulas
+    is_rescaled = weights and (model.shock_scale, model.shock_delay) != (1, 0)
+    text = render(
+        "notes.txt.j2",
+        page=_Page(model),
+        common=None if model.reduced() is model else model.common_factor(),
+        reduced=model.reduced(),
+        shock=model.shock_scale * model.e(model.t - model.shock_delay) if is_rescaled else None,
+        equivalent=model.invertible_equivalent() if forecasts and formulas.innovations is not formulas else None,
+    )
+    return [line for line in text.splitlines() if line]
+
+
+class _Page:
+    def __init__(self, model: Model) -> None:
+        self._model = model
+        self.print = PlainPrinter(model)
+        self._glossary = Glossary(model, self.print)
+
+    def equation(self, model: Model) -> str:
+        left, right = equation_of(model)
+        return f"{self.print(left)} = {self.print(right)},  Var({self.print(model.e(model.t))}) {self.chain(model.sigma2)}"
+
+    def chain(self, value: sp.Basic) -> str:
+        """Return "= exact ~ decimal"."""
+        noise = self._model.formulas.sigma2.free_symbols
+        return " ".join(f"{'~' if is_rounded else '='} {text}" for is_rounded, text in links(self.print, [value], noise))
+
+    def complex_chain(self, value: sp.Expr) -> str:
+        if not value.is_number or value.is_extended_real or value.has(sp.Float):
+            return self.chain(value)
+        real, imaginary = value.as_real_imag()
+        decimals = self.chain(approximate(real) + sp.I * approximate(imaginary))
+        return self.chain(value) + ("" if real.is_Rational and imaginary.is_Rational else f" {decimals}")
+
+    def entry(self, result: Result) -> dict[str, object]:
+        expr = result.formula.expr
+        definitions = self._glossary.introduce([expr, *result.formula.conditions])
+        cases = expr.args if isinstance(expr, sp.Piecewise) else [(expr, None)]
+        pieces = [expr, *(value for _, value in definitions)]
+        return {
+            "result": result,
+            "cases": [(self.chain(value), self._case(when)) for value, when in cases] if result.kind == "formula" else [],
+            "inequalities": [self.print(condition) for condition in result.conditions],
+            "where": [f"{name} {self.chain(value)}" for name, value in definitions],
+            "provided": [self.print(condition) for condition in result.formula.conditions],
+            "has_root_sum": any(piece.has(SumOverRoots) for piece in pieces),
+        }
+
+    def _case(self, when: sp.Basic | None) -> str:
+        return "" if when is None else "otherwise" if when is sp.true else f"if {self.print(when)}"
+
+    def conditions(self, assumption: Assumption) -> str:
+        """Return the inequalities, or nothing if they are too long to mention in passing."""
+        conditions = self._model.formulas.conditions(assumption)
+        text = "" if any(c.has(Part) for c in conditions) else ", ".join(map(self.print, conditions))
+        return text if len(text) <= _MAX_CONDITION_LENGTH else ""
