@@ -59,7 +59,9 @@ def _order(value: Any) -> int:
     try:
         order = operator.index(value)
     except TypeError:
-        raise ArmaError(f"an order is a whole number, not {value!r}", hint="Give coefficients as ar= and ma=.") from None
+        raise ArmaError(
+            f"an order is a whole number, not {value!r}", hint="Give coefficients as ar= and ma=."
+        ) from None
     if not 0 <= order <= MAX_ORDER:
         raise ArmaError(f"an order lies between 0 and {MAX_ORDER}, not {order}")
     return order

@@ -73,7 +73,7 @@ class Formulas:
             return self
         if not self.can_forecast:
             raise ArmaError(
-                "the MA part is not invertible for any value of its symbols, so forecasts need its invertible equivalent",
+                "no value of its symbols makes the MA part invertible, so forecasts need its invertible equivalent",
                 hint="Give numbers for the MA coefficients.",
             )
         ma, growth = invertible_equivalent(self.ma)
@@ -142,7 +142,9 @@ class Formulas:
         psi, given = self.innovations._psi, _whole_number(_horizon(horizon))
         if given is not None and given <= MAX_LISTED_TERMS:
             return Formula(sp.Add(*(psi.value(j) * innovations(j - given) for j in range(given)))).assuming(INVERTIBLE)
-        j = sp.Symbol(fresh_name("jim", (s.name for s in inputs_of(sp.Tuple(horizon, *self.ar, *self.ma)))), integer=True)
+        j = sp.Symbol(
+            fresh_name("jim", (s.name for s in inputs_of(sp.Tuple(horizon, *self.ar, *self.ma)))), integer=True
+        )
         weight = psi.at(j)
         total = sp.Sum(inline(weight.expr) * innovations(j - horizon), (j, 0, horizon - 1))
         return Formula(total).resting_on(weight).assuming(INVERTIBLE).provided(horizon >= 1)

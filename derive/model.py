@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeAlias
 
 import sympy as sp
 
@@ -23,7 +23,7 @@ from derive.theory.forecast import gaussian_quantile
 from derive.theory.formula import Formula
 from derive.theory.lags import ar_coefficients, ar_polynomial, ma_polynomial
 
-Index = int | str | sp.Expr | float
+Index: TypeAlias = int | str | sp.Expr | float
 
 SIGMA = sp.Symbol("sigma")
 

@@ -51,7 +51,9 @@ def correlation(model: Model, x: sp.Expr, y: sp.Expr, given: sp.Expr | None = No
 
 def _expression(value: object) -> sp.Expr:
     if not isinstance(value, sp.Expr | int):
-        raise ArmaError(f"expected a SymPy expression in model.y and model.e, not {value!r}", hint="`evaluate` reads text.")
+        raise ArmaError(
+            f"expected a SymPy expression in model.y and model.e, not {value!r}", hint="`evaluate` reads text."
+        )
     return sp.S(value)
 
 
@@ -170,7 +172,9 @@ class Moments:
         if u.func == v.func:
             return sp.Piecewise((noise, sp.Eq(self._lag(u, v), 0)), (0, True))
         if u.func != model.y:
-            raise ArmaError("the covariances between a non-invertible model's shocks and forecast errors are not derived")
+            raise ArmaError(
+                "the covariances between a non-invertible model's shocks and forecast errors are not derived"
+            )
         if is_shock:
             return self.use(formulas.psi(self._lag(u, v, model.shock_delay)).scaled(noise * model.shock_scale))
         return self.use(formulas.innovations.psi(self._lag(u, v)).scaled(noise))

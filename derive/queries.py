@@ -52,7 +52,9 @@ def answer(model: Model, text: str, point: Mapping[sp.Symbol, sp.Expr], valued: 
         return Answer(sp.Tuple(horizon, level), valued.interval_formula(valued.index(horizon), level))
     asked = read_expression(text, model, (*PROPERTIES, "interval"))
     if not asked.has(formal.Formal, AppliedUndef, *model.parameters):
-        raise ArmaError("this is not a quantity of the model", source=text, hint="Try mean, gamma(2), rho(k) or mse(h).")
+        raise ArmaError(
+            "this is not a quantity of the model", source=text, hint="Try mean, gamma(2), rho(k) or mse(h)."
+        )
     result = formal.resolve(valued, asked.xreplace(point))
     if isinstance(asked, formal.Formal) and not isinstance(asked, _MOMENTS):
         return Answer(asked, result)

@@ -123,10 +123,19 @@ class _Trial:
         self._sigma2 = float(formulas.sigma2)
         # Values that change the model's shape are outside what its symbolic formulas assume.
         keeps_shape = (self._p, self._q) == (len(model.formulas.ar), len(model.formulas.ma))
-        subject = model if keeps_shape and valued.shock_delay == model.shock_delay and self._flipped_ma is None else valued
+        subject = (
+            model if keeps_shape and valued.shock_delay == model.shock_delay and self._flipped_ma is None else valued
+        )
         self._theory = theory or closed_form(subject)
         self._at: dict[str, Any] = {s.name: float(point[s]) for s in (model if theory else subject).parameters}
-        further = sorted({lag for part in (formulas.ar, formulas.ma) for lag, c in enumerate(part, 1) if c != 0 and lag > _FIRST_LAGS})
+        further = sorted(
+            {
+                lag
+                for part in (formulas.ar, formulas.ma)
+                for lag, c in enumerate(part, 1)
+                if c != 0 and lag > _FIRST_LAGS
+            }
+        )
         self._lags = [*range(_FIRST_LAGS + 1), *further[-_MAX_FURTHER_LAGS:]]
         self._first = max(self._p, self._q + _burn_in(formulas.ma), self._lags[-1])
         self.length = self._first + _WINDOW + _HORIZONS[-1]
@@ -141,7 +150,9 @@ class _Trial:
             ("psi", theory.psi, self._lags[1:]),
             ("mse", theory.forecast_error_variance, list(_HORIZONS)),
         ):
-            yield from (((kind, index), float(value)) for index, value in zip(indices, formula(indices, **at), strict=True))
+            yield from (
+                ((kind, index), float(value)) for index, value in zip(indices, formula(indices, **at), strict=True)
+            )
         yield from ((("coverage", h), LEVEL) for h in _HORIZONS)
 
     def estimates(self, paths: Paths) -> Iterator[tuple[tuple[str, int | None], Array]]:

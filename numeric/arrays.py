@@ -54,7 +54,7 @@ def psi(ar: ArrayLike, ma: ArrayLike, nlags: int) -> Array:
 
 
 def forecast_error_variance(ar: ArrayLike, ma: ArrayLike, horizon: int, sigma2: ArrayLike = 1.0) -> Array:
-    """Return the variances at steps 1..horizon. A non-invertible model is forecast through its invertible equivalent."""
+    """Return the variances at steps 1..horizon. A non-invertible model goes by its invertible equivalent."""
     (ar_columns, ma_columns, shape), count = _columns(ar, ma), whole_number(horizon, "the horizon", 1, MAX_LAGS)
     p = len(ar_columns)
     table = tabulate(

@@ -104,7 +104,9 @@ class ClosedForm:
         def check_invertible(x: Columns) -> Columns:
             ma = self._split(self._coefficients.in_high_precision(x))[1]
             # Shrinking the coefficients a little lets roots on the circle pass.
-            if self._formulas.innovations is self._formulas and not is_stable([-c * (1 - 1e-12) ** i for i, c in enumerate(ma, 1)]):
+            if self._formulas.innovations is self._formulas and not is_stable(
+                [-c * (1 - 1e-12) ** i for i, c in enumerate(ma, 1)]
+            ):
                 raise ArmaError("the model is not invertible", hint="Put the numbers in with Model.subs first.")
             return [0.0]
 
@@ -141,30 +143,45 @@ class ClosedForm:
         return [sequence[n] for n in range(count)]
 
     def _even(
-        self, k: ArrayLike, parameters: dict[str, ArrayLike], finish: Callable[[Columns], Columns], needs_ma_margin: bool = False
+        self,
+        k: ArrayLike,
+        parameters: dict[str, ArrayLike],
+        finish: Callable[[Columns], Columns],
+        needs_ma_margin: bool = False,
     ) -> Array:
         lags = np.abs(_lags(k))
         count = int(lags.max(initial=0)) + 1
-        table = self._stationary(lambda run: finish(self._sequence("acovf", count, run)), self._values(parameters), needs_ma_margin)
+        table = self._stationary(
+            lambda run: finish(self._sequence("acovf", count, run)), self._values(parameters), needs_ma_margin
+        )
         return _pick(table, lags)
 
     def _weights(self, quantity: str, j: ArrayLike, parameters: dict[str, ArrayLike]) -> Array:
         lags, values = np.maximum(_lags(j), -1), self._values(parameters)
 
         def kernel(x: Columns) -> Columns:
-            return [0.0, *self._sequence(quantity, int(lags.max(initial=0)) + 1, lambda compiled: compiled.on_arrays(x))]
+            return [
+                0.0,
+                *self._sequence(quantity, int(lags.max(initial=0)) + 1, lambda compiled: compiled.on_arrays(x)),
+            ]
 
         return _pick(tabulate(kernel, kernel, values, common_shape(values), doubtful=False), lags + 1)
 
-    def _stationary(self, columns: Callable[[Evaluate], Columns], values: list[Array], needs_ma_margin: bool = False) -> Array:
+    def _stationary(
+        self, columns: Callable[[Evaluate], Columns], values: list[Array], needs_ma_margin: bool = False
+    ) -> Array:
         count = len(self.model.parameters)
 
         def precise(x: Columns) -> Columns:
             require_stationary(self._coefficients.in_high_precision(x[:count])[: self._p])
             return columns(lambda compiled: compiled.in_high_precision(x))
 
-        doubtful = self._doubtful(values[:count], ar=True) | (needs_ma_margin and self._doubtful(values[:count], ar=False))
-        return tabulate(lambda x: columns(lambda compiled: compiled.on_arrays(x)), precise, values, common_shape(values), doubtful)
+        doubtful = self._doubtful(values[:count], ar=True) | (
+            needs_ma_margin and self._doubtful(values[:count], ar=False)
+        )
+        return tabulate(
+            lambda x: columns(lambda compiled: compiled.on_arrays(x)), precise, values, common_shape(values), doubtful
+        )
 
     def _doubtful(self, values: list[Array], *, ar: bool) -> NDArray[np.bool_]:
         phi, theta, _ = self._split(self._coefficients.on_arrays(values))
@@ -191,7 +208,7 @@ class ClosedForm:
             *coefficients, sigma2 = self._coefficients.on_arrays(values)
             bad = np.broadcast_to(~(np.isfinite(sum(coefficients) + sigma2) & (sigma2 > 0)), shape)
         if bad.any():
-            raise ArmaError(f"these values give an undefined coefficient, or a variance that is not positive{in_row(first_true(bad))}")
+            raise ArmaError(f"a coefficient is undefined, or the variance is not positive{in_row(first_true(bad))}")
         return values
 
 

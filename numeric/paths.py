@@ -74,7 +74,11 @@ class Simulator:
         for row, shorter in zip(rows, [*rows[1:], []], strict=False):
             variance /= 1 - row[-1] ** 2
             self._start.insert(0, (floats(tuple(shorter)), float(sp.sqrt(variance.evalf()))))
-        if variance > _MAX_SPREAD**2 or not 1e-100 < self._sigma < 1e100 or abs(self._level) > _MAX_SPREAD * self._sigma:
+        if (
+            variance > _MAX_SPREAD**2
+            or not 1e-100 < self._sigma < 1e100
+            or abs(self._level) > _MAX_SPREAD * self._sigma
+        ):
             raise ArmaError("the series is too large or small beside its shocks to be simulated in double precision")
 
     def draw(self, nobs: int, paths: int, rng: np.random.Generator) -> Paths:

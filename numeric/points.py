@@ -49,7 +49,11 @@ def example_point(model: Model) -> Point | None:
         except ArmaError:
             continue
         keeps_order = (len(valued.ar), len(valued.ma)) == (len(model.formulas.ar), len(model.formulas.ma))
-        if keeps_order and is_stable(ar_polynomial(valued.ar)) and (not needs_invertible or is_stable(ma_polynomial(valued.ma))):
+        if (
+            keeps_order
+            and is_stable(ar_polynomial(valued.ar))
+            and (not needs_invertible or is_stable(ma_polynomial(valued.ma)))
+        ):
             point = fixed | trial
             return {symbol: point[symbol] for symbol in model.parameters}
     return None
@@ -59,7 +63,9 @@ def _trials(model: Model, symbols: list[sp.Symbol]) -> Iterator[Point]:
     in_ar = sp.Tuple(*model.ar).free_symbols
     groups = [([s for s in symbols if s in in_ar], _AR_PATTERN), ([s for s in symbols if s not in in_ar], _MA_PATTERN)]
     for scale in (10, 20, 50, 100, 1000):
-        yield {s: sp.Rational(pattern[i % len(pattern)], scale) for group, pattern in groups for i, s in enumerate(group)}
+        yield {
+            s: sp.Rational(pattern[i % len(pattern)], scale) for group, pattern in groups for i, s in enumerate(group)
+        }
     draw = random.Random(0)
     for _ in range(_RANDOM_TRIES if symbols else 0):
         yield {symbol: sp.Rational(draw.randint(-25, 25), 10) for symbol in symbols}

@@ -32,7 +32,9 @@ def compile_pdf(latex: str) -> bytes:
         Path(folder, "handout.tex").write_text(latex, encoding="utf-8")
         command = [engine, "-no-shell-escape", "-interaction=nonstopmode", "-halt-on-error", "handout.tex"]
         try:
-            run = subprocess.run(command, cwd=folder, capture_output=True, stdin=subprocess.DEVNULL, timeout=_TEX_SECONDS)
+            run = subprocess.run(
+                command, cwd=folder, capture_output=True, stdin=subprocess.DEVNULL, timeout=_TEX_SECONDS
+            )
         except subprocess.TimeoutExpired:
             raise ArmaError(f"pdflatex did not finish in {_TEX_SECONDS} seconds") from None
         if run.returncode:

@@ -32,7 +32,9 @@ def handout(model: Model, *, simulate: bool = True, seed: int = 0) -> "Handout":
         return Handout(steps, seed)
     point = example_point(model)
     if point is None:
-        return Handout(steps, seed, not_simulated="no values were found at which the model is stationary and invertible")
+        return Handout(
+            steps, seed, not_simulated="no values were found at which the model is stationary and invertible"
+        )
     try:
         return Handout(steps, seed, check_by_simulation(model, point, seed=seed))
     except ArmaError as error:
@@ -79,7 +81,9 @@ class Handout:
 
     def _render(self, suffix: str) -> str:
         setter, model, indices = Typesetter(self.derivation), self.derivation.model, self.derivation.indices
-        sections = [(section.topic, [setter.step(step) for step in section.steps]) for section in self.derivation.sections]
+        sections = [
+            (section.topic, [setter.step(step) for step in section.steps]) for section in self.derivation.sections
+        ]
         return render(
             f"handout/page.{suffix}.j2",
             name=family_name(model),

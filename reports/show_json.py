@@ -49,7 +49,9 @@ def _entry(model: Model, result: Result) -> dict[str, Any]:
         "latex": latex(exact) + "".join(polynomials),
         "value": _value(formula.expr),
         "conditions": [*_assumed(model, formula.assumptions, source), *map(source, formula.conditions)],
-        "definitions": [{"name": source(p), "expr": source(p.value), "latex": latex(p.value)} for p in parts_of([exact])],
+        "definitions": [
+            {"name": source(p), "expr": source(p.value), "latex": latex(p.value)} for p in parts_of([exact])
+        ],
         "periods": [source(root.period) for root in result.cycles],
     }
     if readable != exact:

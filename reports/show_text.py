@@ -17,6 +17,8 @@ from reports.printing.plain import PlainPrinter
 from reports.rendering import render
 
 _MAX_CONDITION_LENGTH = 200
+_MAX_CHAIN_LENGTH = 90
+_MAX_REPEATED_PARTS = 12
 
 
 def show_text(model: Model, results: Sequence[Result]) -> str:
@@ -62,12 +64,16 @@ class _Page:
 
     def equation(self, model: Model) -> str:
         left, right = equation_of(model)
-        return f"{self.print(left)} = {self.print(right)},  Var({self.print(model.e(model.t))}) {self.chain(model.sigma2)}"
+        return (
+            f"{self.print(left)} = {self.print(right)},  Var({self.print(model.e(model.t))}) {self.chain(model.sigma2)}"
+        )
 
     def chain(self, value: sp.Basic) -> str:
         """Return "= exact ~ decimal"."""
         noise = self._model.formulas.sigma2.free_symbols
-        return " ".join(f"{'~' if is_rounded else '='} {text}" for is_rounded, text in links(self.print, [value], noise))
+        return " ".join(
+            f"{'~' if is_rounded else '='} {text}" for is_rounded, text in links(self.print, [value], noise)
+        )
 
     def complex_chain(self, value: sp.Expr) -> str:
         if not value.is_number or value.is_extended_real or value.has(sp.Float):
@@ -78,17 +84,25 @@ class _Page:
 
     def entry(self, result: Result) -> dict[str, object]:
         expr = result.formula.expr
-        definitions = self._glossary.introduce([expr, *result.formula.conditions])
+        definitions = self._glossary.introduce([expr, *result.formula.conditions], _MAX_REPEATED_PARTS)
         cases = expr.args if isinstance(expr, sp.Piecewise) else [(expr, None)]
         pieces = [expr, *(value for _, value in definitions)]
         return {
             "result": result,
-            "cases": [(self.chain(value), self._case(when)) for value, when in cases] if result.kind == "formula" else [],
+            "cases": [line for case in cases for line in self._lines(*case)] if result.kind == "formula" else [],
             "inequalities": [self.print(condition) for condition in result.conditions],
             "where": [f"{name} {self.chain(value)}" for name, value in definitions],
             "provided": [self.print(condition) for condition in result.formula.conditions],
             "has_root_sum": any(piece.has(SumOverRoots) for piece in pieces),
         }
+
+    def _lines(self, value: sp.Basic, when: sp.Basic | None) -> list[tuple[str, str]]:
+        """Return one case, with its decimals on a line of their own if it is long."""
+        text = self.chain(value)
+        exact, mark, decimals = text.partition(" ~ ")
+        if not mark or len(text) <= _MAX_CHAIN_LENGTH:
+            return [(text, self._case(when))]
+        return [(exact, self._case(when)), (f"~ {decimals}", "")]
 
     def _case(self, when: sp.Basic | None) -> str:
         return "" if when is None else "otherwise" if when is sp.true else f"if {self.print(when)}"

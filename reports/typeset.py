@@ -14,6 +14,9 @@ from reports.printing.chains import links
 from reports.printing.glossary import Glossary
 from reports.printing.latex import LatexPrinter
 
+# A closed form repeats the meaning of its few constants, even if an earlier one gave it.
+_MAX_REPEATED_PARTS = 12
+
 
 @dataclass(frozen=True)
 class SetStep:
@@ -45,6 +48,7 @@ class Typesetter:
         self._printer = LatexPrinter(derivation.model)
         indices = vars(derivation.indices).values()
         self._glossary = Glossary(derivation.model, self._printer, (index.name for index in indices))
+        self._horizon = derivation.indices.horizon
         self._noise = derivation.model.formulas.sigma2.free_symbols
 
     def math(self, expr: sp.Basic) -> Markup:
@@ -60,19 +64,27 @@ class Typesetter:
 
     def step(self, step: Step) -> SetStep:
         formulas = [piece for equation in step.equations for piece in (*equation.sides, equation.case)]
-        definitions = self._glossary.introduce([*formulas, *step.conditions])
+        definitions = self._glossary.introduce(
+            [*formulas, *step.conditions], _MAX_REPEATED_PARTS * ("provisos" in step.facts)
+        )
         lines = [self._equation(equation) for equation in step.equations]
         conditions = [self._condition(condition) for condition in step.conditions]
         rows = _rows(lines + conditions)
-        where = _rows([(name, list(map(_link, links(self._printer, [value], self._noise))), "") for name, value in definitions])
+        where = _rows(
+            [(name, list(map(_link, links(self._printer, [value], self._noise))), "") for name, value in definitions]
+        )
         model = step.model
         return SetStep(step, rows, where, model.y, model.e, len(model.ar), len(model.ma))
 
     def _equation(self, equation: Equation) -> tuple[str, list[str], str]:
         first, *rest = equation.sides
-        left = self._printer(first)
+        left = self._printer(first.xreplace({sp.oo: self._horizon}))
+        if first.has(sp.oo):
+            left = rf"\lim_{{{self._printer(self._horizon)} \to \infty}} {left}"
         left_is_rounded = self._printer.was_rounded
-        printed = [_link((left_is_rounded or rounded, text)) for rounded, text in links(self._printer, rest, self._noise)]
+        printed = [
+            _link((left_is_rounded or rounded, text)) for rounded, text in links(self._printer, rest, self._noise)
+        ]
         notes = [] if equation.case is sp.true else [self._case(equation.case)]
         if equation.index is not None:
             notes.append(self._printer(equation.index >= equation.first))
@@ -80,12 +92,16 @@ class Typesetter:
 
     def _case(self, case: sp.Basic) -> str:
         parts = sp.And.make_args(case)
-        if len(parts) > 2 and all(isinstance(part, sp.Ne) for part in parts):
+        if case.has(sp.Not) or (len(parts) > 2 and all(isinstance(part, sp.Ne) for part in parts)):
             return r"\text{otherwise}"
         return self._printer(case)
 
     def _condition(self, condition: sp.Rel) -> tuple[str, list[str], str]:
-        return self._printer(condition.lhs), [f"{self._printer.relations[condition.rel_op]} {self._printer(condition.rhs)}"], ""
+        return (
+            self._printer(condition.lhs),
+            [f"{self._printer.relations[condition.rel_op]} {self._printer(condition.rhs)}"],
+            "",
+        )
 
 
 def _link(link: tuple[bool, str]) -> str:

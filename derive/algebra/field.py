@@ -181,7 +181,9 @@ class Field:
     def expression(self, polynomial: Polynomial) -> sp.Expr:
         return sp.Add(
             *(
-                sp.Mul(rational(coefficient), *(g ** int(n) for g, n in zip(self.generators, powers, strict=False) if n))
+                sp.Mul(
+                    rational(coefficient), *(g ** int(n) for g, n in zip(self.generators, powers, strict=False) if n)
+                )
                 for powers, coefficient in polynomial.terms()
             )
         )
@@ -211,5 +213,5 @@ def complex_roots(coefficients: Sequence[sp.Rational], digits: int) -> list[tupl
 
     polynomial = flint.fmpq_poly([flint.fmpq(c.p, c.q) for c in coefficients])
     with flint.ctx.workdps(digits + 10):
-        roots = polynomial.complex_roots()
+        roots: Any = polynomial.complex_roots()
         return [(midpoint(root.real), midpoint(root.imag)) for root, times in roots for _ in range(times)]

@@ -31,7 +31,9 @@ class Part(sp.Dummy):
 
 def is_random(expr: sp.Basic) -> bool:
     """Return whether a dated variable such as y(t) occurs, in a part or outside."""
-    return isinstance(expr, AppliedUndef) or (expr.is_random if isinstance(expr, Part) else any(map(is_random, expr.args)))
+    return isinstance(expr, AppliedUndef) or (
+        expr.is_random if isinstance(expr, Part) else any(map(is_random, expr.args))
+    )
 
 
 def named(name: str, value: sp.Expr) -> sp.Expr:
@@ -105,7 +107,7 @@ class Staged(sp.Expr):
 
     def __new__(cls, result: sp.Expr, names: sp.Tuple, values: sp.Tuple) -> sp.Expr:
         known: dict[sp.Symbol, sp.Expr] = {}
-        remaining = {}
+        remaining: dict[sp.Symbol, sp.Expr] = {}
         for name, value in zip(names, values, strict=True):
             value = value.xreplace(known)
             (known if value.is_Atom else remaining)[name] = value

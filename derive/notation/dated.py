@@ -39,7 +39,11 @@ def dated_names(node: Node) -> Iterator[Dated]:
                     pairs.append((head, argument))
         for name, date in pairs:
             time = leading_letter(date)
-            if isinstance(name, Name) and time not in (None, *OPERATORS) and name.text not in (*FUNCTIONS, *DIFFERENCES):
+            if (
+                isinstance(name, Name)
+                and time not in (None, *OPERATORS)
+                and name.text not in (*FUNCTIONS, *DIFFERENCES)
+            ):
                 yield Dated(name, str(time))
 
 
@@ -66,11 +70,17 @@ def find_letters(equation: Statement, source: str, declared_shock: str | None) -
     series, shock = first
     if declared_shock is not None:
         if spelling_key(declared_shock) not in first:
-            raise ArmaError(f"the noise is declared as {declared_shock}, which the equation does not have", source=source)
+            raise ArmaError(
+                f"the noise is declared as {declared_shock}, which the equation does not have", source=source
+            )
         swap = series == spelling_key(declared_shock)
     else:
         both_left = first[shock].span[1] <= equation.sides[0].span[1]
-        outranks = series in _SHOCKS and series not in _SHOCKS[_SHOCKS.index(shock) :] if shock in _SHOCKS else series in _SHOCKS
+        outranks = (
+            series in _SHOCKS and series not in _SHOCKS[_SHOCKS.index(shock) :]
+            if shock in _SHOCKS
+            else series in _SHOCKS
+        )
         swap = outranks and (both_left or shock in _SERIES or (series, shock.upper()) == ("a", "Z"))
     if swap:
         series, shock = shock, series

@@ -61,7 +61,10 @@ class Declarations:
         """Read Var(e_t) = v, E[e_t^2] = v and E[e_t] = 0, either way round."""
         for moment in sides:
             match moment:
-                case Product(factors=(Name(text=word), Group(items=(inner,)))) if word in (*VARIANCE_WORDS, *EXPECTATION_WORDS):
+                case Product(factors=(Name(text=word), Group(items=(inner,)))) if word in (
+                    *VARIANCE_WORDS,
+                    *EXPECTATION_WORDS,
+                ):
                     break
         else:
             return False

@@ -35,7 +35,9 @@ class EquationReader(Reader):
             if leading_letter(node.subscript) == self.letters.time and node.subscript is not None:
                 return self._dated(node, node.subscript, node)
             if node.text == self.letters.series or node.subscript is None:
-                raise self.error(f"{node.text} needs a date", node, f"Write {node.text}_{{{self.letters.time}-1}} or the like.")
+                raise self.error(
+                    f"{node.text} needs a date", node, f"Write {node.text}_{{{self.letters.time}-1}} or the like."
+                )
         if node.text == self.letters.time and node.subscript is None:
             raise self.error("a model's intercept and coefficients cannot change with time", node)
         operator = self.lag_operator(node)
@@ -91,7 +93,7 @@ class EquationReader(Reader):
             sides = [field(left), field(right)]
         except ZeroDivisionError:
             raise self.error("this divides by zero", equation) from None
-        self._refuse_wrong_dates(*(_latest(side, _SERIES) for side in sides), equation)
+        self._refuse_wrong_dates(_latest(sides[0], _SERIES), _latest(sides[1], _SERIES), equation)
         whole = (sides[0] - sides[1]).cleared()[0]
         (now, series), (shock_date, shocks) = (_polynomial(whole, variable) for variable in (_SERIES, _SHOCK))
         if not series or not shocks:
@@ -115,7 +117,11 @@ class EquationReader(Reader):
         for term in side.terms if isinstance(side, Sum) else (side,):
             factors = term.factors if isinstance(term, Product) else (term,)
             head = factors[0]
-            if isinstance(head, Name) and self.lag_operator(head) == LAG and spelling_key(head.text) not in self._variables:
+            if (
+                isinstance(head, Name)
+                and self.lag_operator(head) == LAG
+                and spelling_key(head.text) not in self._variables
+            ):
                 rest = self.read(term) / LAG
                 if not rest.has(_SERIES, _SHOCK) or (rest.has(LAG) and rest.xreplace({LAG: 1}).is_Symbol):
                     hint = "If it is a coefficient, give it another letter."

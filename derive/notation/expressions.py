@@ -17,7 +17,7 @@ from derive.notation.dated import leading_letter
 from derive.notation.declarations import EXPECTATION_WORDS, VARIANCE_WORDS
 from derive.notation.parser import parse_expression
 from derive.notation.reader import FUNCTIONS, LAG, Reader
-from derive.notation.syntax import Dots, Group, Name, Node
+from derive.notation.syntax import Dots, Group, Name, Node, Number, Sum
 
 _SEQUENCES: dict[str, type[formal.Formal]] = {
     **dict.fromkeys(("gamma", "acovf"), formal.Acovf),
@@ -94,9 +94,12 @@ class _ExpressionReader(Reader):
         key = spelling_key(head.text)
         if not isinstance(argument, Group) or key in FUNCTIONS:
             return super().apply(head, argument)
-        if key in self._processes and head.accent and head.subscript is not None and len(argument.items) == 1:
-            if self._processes[key] == self._model.y and not isinstance(head.subscript, Group):
-                return formal.Forecast(self.read(argument), self.read(head.subscript))
+        if (
+            self._processes.get(key) == self._model.y
+            and head.accent
+            and isinstance(head.subscript, Name | Number | Sum)
+        ):
+            return formal.Forecast(self._index(argument), self._index(head.subscript))
         if key in self._processes and head.subscript is None:
             return self._dated(head, argument)
         if key in _MOMENTS and not self._parameter(head):

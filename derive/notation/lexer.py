@@ -82,7 +82,9 @@ _SPELLINGS = {
 _TOKENS = {spelling: token for token, spellings in _SPELLINGS.items() for spelling in spellings.split()}
 _TOKENS |= {letter: ("NAME", name) for letter, name in GREEK_NAMES.items()}
 _TOKENS |= {f"\\{name}": ("NAME", RESPELLED.get(name, name)) for name in (*GREEK, *RESPELLED)}
-_TOKENS |= {f"\\{name}": ("NAME", name) for name in ["cos", "sin", "exp", "log", "ln", "E", "Var", "Cov", "Corr", "var", "cov"]}
+_TOKENS |= {
+    f"\\{name}": ("NAME", name) for name in ["cos", "sin", "exp", "log", "ln", "E", "Var", "Cov", "Corr", "var", "cov"]
+}
 
 _WHITE_NOISE = re.compile(r"(?:iid|wn|gwn|nid|niid|in|n|normal|gaussian|whitenoise|independent)*")
 _DISTRIBUTION = re.compile(rf"(?:\\(?:{_FONTS}|left|[bB]igg?l?)|\\[,; !]|[a-zA-Z.{{}}~𝒩 \t])*")

@@ -35,7 +35,9 @@ def parse_model(text: str, noise: str | None = None) -> Model:
     declared = Declarations()
     if noise and noise.strip():
         _declare_noise(declared, noise)
-    model = _named_model(text, declared) if _FAMILY.fullmatch(text) or "=" not in text else _equation_model(text, declared)
+    model = (
+        _named_model(text, declared) if _FAMILY.fullmatch(text) or "=" not in text else _equation_model(text, declared)
+    )
     model = model.subs(model.point((_sigma_alias(name, model), value) for name, value in declared.values))
     _refuse_contrary_bounds(model, declared.bounds)
     return model
@@ -82,7 +84,9 @@ def _equation_model(text: str, declared: Declarations) -> Model:
         raise ArmaError("the decimal mark is a point", source=source, span=(first[-1].span[0], rest[0][0].span[1]))
     equation = parse_statement(first, source)
     if equation.relations != ("=",):
-        raise ArmaError("a model is one equation, with one equals sign", source=source, span=equation.span, hint=_EXAMPLES)
+        raise ArmaError(
+            "a model is one equation, with one equals sign", source=source, span=equation.span, hint=_EXAMPLES
+        )
     _declare(declared, rest, source, find_letters(equation, source, None).time)
     letters = find_letters(equation, source, declared.shock)
     sigma2 = declared.sigma2
@@ -127,7 +131,11 @@ def _refuse_contrary_bounds(model: Model, bounds: list[sp.Basic]) -> None:
     """Refuse |phi| > 1 beside an AR(1): the results would assume the opposite."""
     for bound in bounds:
         for condition in model.formulas.stationarity:
-            if len(bound.free_symbols) == 1 and bound.free_symbols == condition.free_symbols and _exclusive(bound, condition):
+            if (
+                len(bound.free_symbols) == 1
+                and bound.free_symbols == condition.free_symbols
+                and _exclusive(bound, condition)
+            ):
                 raise ArmaError(
                     f"the model is not stationary where {bound}, and symbolic results assume that it is",
                     hint="Give the coefficient a value, or leave the condition out.",

@@ -31,7 +31,9 @@ def resolve_words(tokens: list[Token], known: Collection[str]) -> list[Token]:
                 pieces = pieces if previous.kind == "SCRIPT" else [token.text]
             result.extend(_names(token, pieces))
         elif token.kind == "NUMBER" and previous.kind == "FRACTION" and token.text[:2].isdigit() and token.text[1:]:
-            result.extend(replace(token, text=digits) for digits in (token.text[0], token.text[1], token.text[2:]) if digits)
+            result.extend(
+                replace(token, text=digits) for digits in (token.text[0], token.text[1], token.text[2:]) if digits
+            )
         elif _is_attached_digit(previous, token) and (len(result) < 2 or result[-2].kind != "SCRIPT"):
             is_square = previous.text == "sigma" and token.text == "2"
             result.extend([Token("SCRIPT", "^" if is_square else "_", token.span), token])

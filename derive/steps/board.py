@@ -1,15 +1,21 @@
 """What all the sections need in order to write their steps."""
 
 from collections.abc import Callable, Iterable, Sequence
+from typing import Any
 
 import sympy as sp
 
 from derive.algebra.parts import Part
-from derive.formal import Centred, resolve, terms, times
+from derive.formal import Acf, Centred, Mean, Psi, resolve, terms, times
 from derive.letters import fresh_name
 from derive.model import Model
 from derive.steps.confirm import confirm
 from derive.steps.data import Equation, Indices, Step
+from derive.theory.formula import Formula
+from derive.theory.general_term import Recurrent
+from derive.theory.lags import all_numbers
+
+Quantity = Callable[[sp.Expr], sp.Expr]
 
 # A derivation lists this many equations of one pattern at most.
 MAX_LISTED = 14
@@ -19,6 +25,10 @@ _MAX_SHORT_OPERATIONS = 60
 def chain(*sides: sp.Expr | None, index: sp.Symbol | None = None, first: int = 0) -> Equation:
     """Return the equation between the sides that are given, with none of them twice."""
     return Equation(tuple(dict.fromkeys(sp.S(side) for side in sides if side is not None)), index, first)
+
+
+def is_short(value: sp.Expr) -> bool:
+    return not value.has(Part) and sp.count_ops(value) <= _MAX_SHORT_OPERATIONS
 
 
 def free_indices(model: Model) -> Indices:
@@ -38,7 +48,12 @@ class Board:
         self.ma = [(lag, c) for lag, c in enumerate((sp.S.One, *model.ma)) if c != 0]
 
     def step(
-        self, reason: str, *equations: Equation, in_prose: Sequence[Equation] = (), conditions: Sequence[sp.Basic] = (), **facts: object
+        self,
+        reason: str,
+        *equations: Equation,
+        in_prose: Sequence[Equation] = (),
+        conditions: Sequence[sp.Basic] = (),
+        **facts: Any,
     ) -> Step:
         """Return a step, once its equations are confirmed, and those that its wording states `in_prose`."""
         evidence = confirm(self.model, (*equations, *in_prose))
@@ -50,7 +65,7 @@ class Board:
     def short_value(self, quantity: sp.Expr) -> sp.Expr | None:
         """Return the value if it is short enough to tell the reader something."""
         value = self.value(quantity)
-        return None if value.has(Part) or sp.count_ops(value) > _MAX_SHORT_OPERATIONS else value
+        return value if is_short(value) else None
 
     def centred(self, date: sp.Expr) -> sp.Expr:
         return self.y(date) if self.model.intercept == 0 else Centred(date)
@@ -65,36 +80,53 @@ class Board:
 
     def right_side(self, date: sp.Expr) -> sp.Expr:
         model = self.model
-        shocks = (
-            times((c * model.shock_scale).expand(), self.e(date - model.shock_delay - lag)) for lag, c in self.ma
-        )
+        shocks = (times((c * model.shock_scale).expand(), self.e(date - model.shock_delay - lag)) for lag, c in self.ma)
         return terms(model.intercept, self.ar_terms(lambda lag: self.y(date - lag)), *shocks)
 
-    def general(self, quantity: Callable[[sp.Expr], sp.Expr], index: sp.Symbol, first: int = 0) -> list[Equation]:
-        """Return the closed form from `first` on, as one equation for each of its cases."""
+    def general_step(self, reason: str, quantity: Quantity, index: sp.Symbol, first: int = 0) -> Step:
+        """Return the step that states a quantity's closed form from `first` on."""
         whole = sp.Dummy(index.name, integer=True, **{"positive" if first else "nonnegative": True})
-        value = self.value(quantity(whole))
-        equations, singled_out, earlier = [], set(), []
+        formula = self._closed_form(quantity, whole)
+        value = formula.expr.xreplace({part: Mean() for part in formula.expr.atoms(Part) if part.name == "mu"})
+        provisos = [condition for condition in formula.conditions if not condition.has(whole)]
+        return self.step(reason, *self._cases(quantity, value, whole, index, first), provisos=provisos)
+
+    def _closed_form(self, quantity: Quantity, index: sp.Symbol) -> Formula:
+        if quantity not in (Acf, Psi) or self.p < 2 or all_numbers(self.model.ar):
+            return resolve(self.model, quantity(index))
+        # The reader has the first values already, so they appear by name.
+        names = Recurrent("x", self.model.ar, self.q, lambda n: self._name_unless_number(quantity(sp.Integer(n))))
+        return names.at(index)
+
+    def _name_unless_number(self, quantity: sp.Expr) -> sp.Expr:
+        value = self.value(quantity)
+        return value if value.is_Atom else quantity
+
+    def _cases(
+        self, quantity: Quantity, value: sp.Expr, whole: sp.Symbol, index: sp.Symbol, first: int
+    ) -> list[Equation]:
+        equations: list[Equation] = []
+        singled_out: set[int] = set()
+        earlier: list[sp.Basic] = []
         for side, when in value.args if isinstance(value, sp.Piecewise) else [(value, sp.true)]:
             if when.free_symbols == {whole} and not when.has(sp.Mod):
-                lags = [n for n in range(first, self.p + self.q + 2) if when.xreplace({whole: n}) and n not in singled_out]
+                lags = [
+                    n for n in range(first, self.p + self.q + 2) if when.xreplace({whole: n}) and n not in singled_out
+                ]
                 singled_out.update(lags)
                 if side != 0 or len(lags) < 3:
-                    equations += [chain(quantity(sp.Integer(n)), side.xreplace({whole: sp.Integer(n)})) for n in lags]
+                    listed = (chain(quantity(sp.Integer(n)), side.xreplace({whole: sp.Integer(n)})) for n in lags)
+                    equations += [equation for equation in listed if len(equation.sides) > 1]
                 continue
-            case = when if when is not sp.true else otherwise(earlier)
+            case = when if when is not sp.true else _otherwise(earlier)
             earlier.append(when)
             start = max(singled_out, default=first - 1) + 1
             sides = (quantity(index), side.xreplace({whole: index}))
             equations.append(Equation(sides, index, start, case.xreplace({whole: index})))
         return equations
 
-    def general_step(self, reason: str, quantity: Callable[[sp.Expr], sp.Expr], index: sp.Symbol, first: int = 0) -> Step:
-        provisos = [c for c in resolve(self.model, quantity(index)).conditions if not c.has(index)]
-        return self.step(reason, *self.general(quantity, index, first), provisos=provisos)
 
-
-def otherwise(cases: Iterable[sp.Basic]) -> sp.Basic:
+def _otherwise(cases: Iterable[sp.Basic]) -> sp.Basic:
     """Return the condition under which none of the cases applies."""
     negated = [sp.Not(case) for case in cases]
     if len(negated) == 2 and isinstance(negated[0], sp.LessThan) and negated[1] == sp.Ne(*negated[0].args):

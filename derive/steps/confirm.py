@@ -41,7 +41,10 @@ def _instances(model: Model, equation: Equation) -> Iterator[tuple[list[sp.Expr]
     points: list[dict] = [{}]
     if equation.index is not None:
         # A closed form is not assumed to have the model's roots, so it may add as many again to the order.
-        is_closed = any(side.has(SumOverRoots) or any(p.exp.has(equation.index) for p in side.atoms(sp.Pow)) for side in equation.sides)
+        is_closed = any(
+            side.has(SumOverRoots) or any(p.exp.has(equation.index) for p in side.atoms(sp.Pow))
+            for side in equation.sides
+        )
         last = max(equation.first, len(model.ma) + 1) + (1 + is_closed) * len(model.ar) + 1
         points = [{equation.index: sp.Integer(lag)} for lag in range(equation.first, last + 1)]
     cases = [(point, equation.case.xreplace(point)) for point in points]

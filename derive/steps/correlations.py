@@ -9,8 +9,8 @@ from derive.algebra.polynomials import spacing
 from derive.formal import Acf, Acovf, ArPolynomial, LongRunVariance, MaPolynomial, Pacf, Spectrum, terms, times
 from derive.steps.board import MAX_LISTED, Board, chain
 from derive.steps.data import Step
-from derive.theory.roots import roots_of
 from derive.theory.lags import all_numbers, ar_polynomial
+from derive.theory.roots import roots_of
 
 # Past these orders a closed form in the roots says less than the recursion does.
 _MAX_SYMBOLIC_ORDER = 4
@@ -25,7 +25,9 @@ def acf_steps(board: Board) -> Iterator[Step]:
     if not board.p:
         yield board.step("acf_cuts_off", chain(Acf(k), sp.S.Zero, index=k, first=board.q + 1))
         return
-    yield board.step("acf_recursion", chain(Acf(k), board.ar_terms(lambda lag: Acf(k - lag)), index=k, first=board.q + 1))
+    yield board.step(
+        "acf_recursion", chain(Acf(k), board.ar_terms(lambda lag: Acf(k - lag)), index=k, first=board.q + 1)
+    )
     order = board.p // spacing(ar_polynomial(board.model.ar))
     if order <= (_MAX_NUMERIC_ORDER if all_numbers(board.model.ar) else _MAX_SYMBOLIC_ORDER):
         yield board.general_step("acf_closed_form", Acf, k)

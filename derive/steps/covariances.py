@@ -4,16 +4,15 @@ from collections.abc import Iterator
 
 import sympy as sp
 
-from derive.algebra.field import Field, Ratio, TooLarge
 from derive.algebra.parts import Part, named
-from derive.algebra.textbook import textbook
 from derive.formal import Acovf, Expectation, Psi, terms, times
-from derive.steps.board import MAX_LISTED, Board, chain
-from derive.steps.data import Equation, Step
+from derive.steps.board import MAX_LISTED, Board, chain, is_short
+from derive.steps.data import Step
+from derive.steps.elimination import eliminate
 from derive.theory.lags import all_numbers
 
-_MAX_ELIMINATED_ORDER = 3
-_MAX_ELIMINATED_NUMERIC_ORDER = 5
+# Past this order, a symbolic solution is shown for the first lags only.
+_MAX_SOLVED_ORDER = 5
 
 
 def autocovariance_steps(board: Board) -> Iterator[Step]:
@@ -31,17 +30,19 @@ def autocovariance_steps(board: Board) -> Iterator[Step]:
         chain(Expectation(times(board.e(t + j), board.centred(t))), sp.S.Zero, index=j, first=1),
     )
     lags = range(min(max(board.p, board.q), MAX_LISTED) + 1)
-    yield board.step("yule_walker", *(chain(Acovf(n), terms(_ar_side(board, n), _shock_side(board, n))) for n in lags), last=lags[-1])
+    yield board.step(
+        "yule_walker", *(chain(Acovf(n), terms(_ar_side(board, n), _shock_side(board, n))) for n in lags), last=lags[-1]
+    )
     forcing = [_forcing(board, n) for n in range(board.p + 1)]
     if board.q:
         sums = [chain(_shock_side(board, n), _with_value(board, n)) for n in lags if n <= board.q]
         if any(len(equation.sides) > 1 for equation in sums):
             yield board.step("insert_psi", *(equation for equation in sums if len(equation.sides) > 1))
-    elimination = _eliminate(board, forcing)
+    elimination = eliminate(board, forcing)
     if elimination:
-        yield board.step("eliminate", *elimination[:-1])
-        yield board.step("variance_equation", elimination[-1])
-    listed = lags if board.p <= _MAX_ELIMINATED_NUMERIC_ORDER or all_numbers(board.model.ar) else range(3)
+        yield board.step("eliminate", *elimination[: board.p])
+        yield board.step("variance_equation", *elimination[board.p :])
+    listed = lags if board.p <= _MAX_SOLVED_ORDER or all_numbers(board.model.ar) else range(3)
     values = [board.value(Acovf(n)) for n in listed]
     names = {part.name for value in values for part in value.atoms(Part)}
     yield board.step(
@@ -64,10 +65,18 @@ def _moving_average_steps(board: Board) -> Iterator[Step]:
     equations = []
     for n in range(board.q + 1):
         pairs = [(c, theta[lag - n], lag) for lag, c in board.ma if lag - n in theta]
-        squares = [times(*([a**2] if a == b and not a.is_number else [b, a]), Expectation(board.e(t - lag) ** 2)) for a, b, lag in pairs]
+        squares = [
+            times(*([a**2] if a == b and not a.is_number else [b, a]), Expectation(board.e(t - lag) ** 2))
+            for a, b, lag in pairs
+        ]
         if pairs:
             equations.append(chain(Acovf(n), terms(*squares), board.value(Acovf(n))))
-    yield board.step("same_dates", *equations[: MAX_LISTED + 1], has_gaps=len(equations) <= board.q, complete=len(equations) <= MAX_LISTED + 1)
+    yield board.step(
+        "same_dates",
+        *equations[: MAX_LISTED + 1],
+        has_gaps=len(equations) <= board.q,
+        complete=len(equations) <= MAX_LISTED + 1,
+    )
     yield board.step("no_shared_dates", chain(Acovf(k), sp.S.Zero, index=k, first=board.q + 1))
 
 
@@ -83,8 +92,8 @@ def _shock_side(board: Board, n: int) -> sp.Expr:
 
 def _with_value(board: Board, n: int) -> sp.Expr | None:
     """Return the shock side with the psi weights put in, if they are short."""
-    weights = [(c, board.short_value(Psi(lag - n))) for lag, c in board.ma if lag >= n]
-    if any(psi is None for _, psi in weights):
+    weights = [(c, board.value(Psi(lag - n))) for lag, c in board.ma if lag >= n]
+    if not all(is_short(psi) for _, psi in weights):
         return None
     if all(c.is_number and psi.is_number for c, psi in weights):
         return board.model.sigma2 * sum(c * psi for c, psi in weights)
@@ -98,31 +107,3 @@ def _forcing(board: Board, n: int) -> sp.Expr:
     if value is not None and (board.p == board.q == 1 or not value.has(sp.Add)):
         return value
     return named(f"b_{n}", side)
-
-
-def _eliminate(board: Board, forcing: list[sp.Expr]) -> list[Equation]:
-    """Solve equation p for gamma(p), put that into the others, and so on until only gamma(0) is left."""
-    if board.p > (_MAX_ELIMINATED_NUMERIC_ORDER if all_numbers(board.model.ar) else _MAX_ELIMINATED_ORDER):
-        return []
-    field, size = Field([*board.model.ar, *forcing], max_terms=200), board.p + 1
-    # Row n holds the coefficients of gamma(0..p) on the left, then the right side.
-    rows = [[field.constant(int(i == n)) for i in range(size)] + [field(forcing[n])] for n in range(size)]
-    for n in range(size):
-        for lag, c in board.ar:
-            rows[n][abs(n - lag)] -= field(c)
-    equations = []
-    try:
-        for n in range(board.p, 0, -1):
-            pivot = [entry / rows[n][n] for entry in rows[n]]
-            lower = (times(textbook(-pivot[i]), Acovf(i)) for i in reversed(range(n)))
-            equations.append(chain(Acovf(n), terms(*lower, textbook(pivot[-1]))))
-            rows = [_less(row, pivot, row[n]) for row in rows[:n]]
-        # Multiplied through so that the weight of gamma(0) has no denominator and no constant in front.
-        weight = rows[0][0] if all_numbers(board.model.ar) else field(textbook(rows[0][0].cleared()[0]).as_coeff_Mul()[1])
-        return [*equations, chain(times(textbook(weight), Acovf(0)), textbook(rows[0][-1] * weight / rows[0][0]))]
-    except (TooLarge, ZeroDivisionError):
-        return []
-
-
-def _less(row: list[Ratio], pivot: list[Ratio], multiple: Ratio) -> list[Ratio]:
-    return [entry - multiple * other for entry, other in zip(row, pivot, strict=True)]

@@ -6,7 +6,7 @@ import sympy as sp
 
 from derive.formal import Acovf, Forecast, Mean, Mse, Psi, Variance, terms, times
 from derive.steps.board import Board, chain
-from derive.steps.data import Step
+from derive.steps.data import Equation, Step
 
 _HORIZONS = (1, 2, 3)
 
@@ -29,13 +29,13 @@ def forecast_steps(board: Board) -> Iterator[Step]:
     def expected(horizon: sp.Expr | int) -> sp.Expr:
         return board.y(t + horizon) if isinstance(horizon, int) and horizon <= 0 else Forecast(horizon, t)
 
+    def chained(n: int) -> Equation:
+        shocks = board.ma_terms(lambda lag: board.e(t + n - lag) if lag >= n else sp.S.Zero)
+        rule = terms(board.model.intercept, board.ar_terms(lambda lag: expected(n - lag)), shocks)
+        return chain(Forecast(n, t), rule, board.short_value(Forecast(n, t)) if rule.has(Forecast) else None)
+
     yield board.step("shift_forward", chain(board.y(t + h), board.right_side(t + h), index=h, first=1))
-    equations = []
-    for n in _HORIZONS:
-        shocks = board.ma_terms(lambda lag, n=n: board.e(t + n - lag) if lag >= n else sp.S.Zero)
-        rule = terms(board.model.intercept, board.ar_terms(lambda lag, n=n: expected(n - lag)), shocks)
-        equations.append(chain(Forecast(n, t), rule, board.short_value(Forecast(n, t)) if rule.has(Forecast) else None))
-    yield board.step("chain_rule", *equations)
+    yield board.step("chain_rule", *map(chained, _HORIZONS))
     rule = terms(board.model.intercept, board.ar_terms(lambda lag: expected(h - lag)))
     yield board.step("forecast_recursion", chain(Forecast(h, t), rule, index=h, first=max(board.p, board.q) + 1))
     if board.p == 1:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from typing import Any
 
 import sympy as sp
 
@@ -68,7 +69,7 @@ def root_steps(board: Board) -> Iterator[Step]:
 
 def _roots(board: Board, kind: type, polynomial: tuple[sp.Expr, ...], conditions: Sequence[sp.Basic]) -> Step:
     roots = roots_of(polynomial)
-    facts = {"is_ar": kind is ArPolynomial, "holds": sp.false not in conditions, "roots": roots}
+    facts: dict[str, Any] = {"is_ar": kind is ArPolynomial, "holds": sp.false not in conditions, "roots": roots}
     if all_numbers(polynomial):
         exact = [chain(kind(root.value), sp.S.Zero) for root in roots if len(root.factor) <= 3]
         return board.step("numeric_roots", in_prose=exact, **facts)

@@ -6,7 +6,7 @@ import sympy as sp
 
 from derive.formal import Expectation, Mean, Pi, Psi, terms, times
 from derive.steps.board import MAX_LISTED, Board, chain
-from derive.steps.data import Step
+from derive.steps.data import Equation, Step
 
 
 def mean_steps(board: Board) -> Iterator[Step]:
@@ -36,11 +36,12 @@ def psi_steps(board: Board) -> Iterator[Step]:
         for n in lags
     ]
     yield board.step("match_coefficients", *matched, last=lags[-1])
-    solved = []
-    for n in lags[1:]:
-        earlier = board.ar_terms(lambda lag, n=n: Psi(n - lag), up_to=n)
-        solved.append(chain(Psi(n), terms(theta.get(n, sp.S.Zero), earlier), board.short_value(Psi(n))))
-    yield board.step("solve_for_psi", *solved)
+
+    def solved(n: int) -> Equation:
+        earlier = board.ar_terms(lambda lag: Psi(n - lag), up_to=n)
+        return chain(Psi(n), terms(theta.get(n, sp.S.Zero), earlier), board.short_value(Psi(n)))
+
+    yield board.step("solve_for_psi", *map(solved, lags[1:]))
     first = max(board.p, board.q + 1)
     yield board.step("psi_recursion", chain(Psi(j), board.ar_terms(lambda lag: Psi(j - lag)), index=j, first=first))
     if board.p <= 2:

@@ -20,7 +20,7 @@ from derive.theory.recursion import Recursion
 
 _MAX_EXPANDED_SYMBOLS = 6
 _MAX_WORKING_TERMS = 1_500
-_MAX_PRINTED_TERMS = 45
+_MAX_PRINTED_TERMS = 30
 _MAX_PART_TERMS = 80
 
 

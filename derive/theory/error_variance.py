@@ -91,5 +91,7 @@ def _recursion_of_partial_sums(ar: Coefficients) -> Coefficients:
     of_products = []
     for k in range(1, len(ar) * (len(ar) + 1) // 2 + 1):
         of_products.append((power_sums[k] * power_sums[k] + power_sums[2 * k]) / 2)
-        polynomial.append(-sum(s * c for s, c in zip(of_products, reversed(polynomial), strict=True)) / field.constant(k))
+        polynomial.append(
+            -sum(s * c for s, c in zip(of_products, reversed(polynomial), strict=True)) / field.constant(k)
+        )
     return ar_coefficients(product([textbook(c) for c in polynomial], (sp.S.One, sp.S.NegativeOne)))

@@ -46,7 +46,9 @@ class Forecasts:
             drifting = Recurrent("f", self._summed_ar, len(self._ma) + 1, lambda h: self.at(h, series, shocks))
             return drifting.at(horizon, first=1)
         mean = sp.S.Zero if self._intercept == 0 else named("mu", tidy(self._intercept / level))
-        deviation = Recurrent("f", self._ar, len(self._ma), lambda h: self._weighted(h, lambda i: series(i) - mean, shocks))
+        deviation = Recurrent(
+            "f", self._ar, len(self._ma), lambda h: self._weighted(h, lambda i: series(i) - mean, shocks)
+        )
         return deviation.at(horizon, first=1).scaled(sp.S.One, mean).provided(sp.Ne(level, 0) if mean != 0 else sp.true)
 
     def _weighted(self, horizon: int, series: Past, shocks: Past) -> sp.Expr:

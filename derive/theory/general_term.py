@@ -64,12 +64,19 @@ class Recurrent:
             first = [self.value(lag) for lag in lags]
             if any(value != 0 for value in first):
                 if len(ar) > 1 and not all(c.is_Rational for c in ar) and _is_irreducible(ar):
-                    first = [named(f"{self.letter}_{lag}", value) for lag, value in zip(lags, first, strict=True)]
+                    first = [
+                        abbreviate(f"{self.letter}_{lag}", value, 1) for lag, value in zip(lags, first, strict=True)
+                    ]
                 found, needs = _solve(ar, first, (index - origin) / gap, _equals(index, origin))
                 in_class = sp.Eq(sp.Mod(index, gap), origin % gap) if gap > 1 else sp.true
-                cases.extend((value, in_class & when) for value, when in found)
+                cases.extend(
+                    (value, when if when.has(*index.free_symbols) else in_class & when) for value, when in found
+                )
                 conditions.extend(needs)
-        return (cases if gap == 1 and cases else [*cases, (sp.S.Zero, sp.true)]), conditions
+        return [*cases[:-1], (cases[-1][0], sp.true)] if gap == 1 and cases else [
+            *cases,
+            (sp.S.Zero, sp.true),
+        ], conditions
 
 
 def _equals(index: sp.Expr, value: int) -> sp.Basic:
@@ -112,7 +119,7 @@ def _second_order(ar: Coefficients, first: Sequence[sp.Expr], n: sp.Expr, at_ori
         return [(solution.expr, sp.true)] if solution and not solution.conditions else [*origin, (repeated, sp.true)]
     if len(factors) == 2:
         gap = tidy(factors[0][0][1] - factors[1][0][1])
-        return [*origin, (repeated, sp.Eq(gap, 0)), (partial_fractions(ar, first, n).expr, sp.true)]
+        return [*origin, (repeated, sp.Eq(gap, 0)), (partial_fractions(ar, first, n).expr, sp.Ne(gap, 0))]
     large = named("lamda_1", (ar[0] + sp.sqrt(discriminant)) / 2)
     small = named("lamda_2", (ar[0] - sp.sqrt(discriminant)) / 2)
     real = named("A_1", (x1 - small * x0) / (large - small)) * large**n
@@ -121,4 +128,4 @@ def _second_order(ar: Coefficients, first: Sequence[sp.Expr], n: sp.Expr, at_ori
     frequency = named("omega", sp.acos(centre / modulus))
     sine = named("B", (x1 - centre * x0) / (modulus * sp.sin(frequency)))
     wave = modulus**n * (x0 * sp.cos(frequency * n) + sine * sp.sin(frequency * n))
-    return [*origin, (real, discriminant > 0), (repeated, sp.Eq(discriminant, 0)), (wave, sp.true)]
+    return [*origin, (real, discriminant > 0), (repeated, sp.Eq(discriminant, 0)), (wave, discriminant < 0)]

@@ -21,7 +21,10 @@ class Format(StrEnum):
 
 
 ModelText = Annotated[
-    str, typer.Argument(metavar="MODEL", help='A name such as "ARMA(1,1)", or an equation such as "y_t = 0.5 y_{t-1} + e_t".')
+    str,
+    typer.Argument(
+        metavar="MODEL", help='A name such as "ARMA(1,1)", or an equation such as "y_t = 0.5 y_{t-1} + e_t".'
+    ),
 ]
 Values = Annotated[
     list[str] | None, typer.Option("--set", metavar="NAME=VALUE,...", help="Values, as in phi=0.4,theta=1/2,sigma=1.")

@@ -8,7 +8,8 @@ import typer
 from reports.cli.common import DISAGREES, ModelText, Noise, Seed, Values, read_model, refusals
 
 Destination = Annotated[
-    Path | None, typer.Option("--output", "-o", metavar="FILE", help="A .md, .tex or .pdf file. With none, print Markdown.")
+    Path | None,
+    typer.Option("--output", "-o", metavar="FILE", help="A .md, .tex or .pdf file. With none, print Markdown."),
 ]
 Simulate = Annotated[bool, typer.Option("--simulate/--no-simulate", help="End with a check by simulation.")]
 

@@ -10,7 +10,11 @@ Quantities = Annotated[list[str] | None, typer.Argument(metavar="[QUANTITY]...",
 
 
 def show(
-    model: ModelText, quantities: Quantities = None, values: Values = None, noise: Noise = None, output: Output = Format.TEXT
+    model: ModelText,
+    quantities: Quantities = None,
+    values: Values = None,
+    noise: Noise = None,
+    output: Output = Format.TEXT,
 ) -> None:
     """Print results for a model.
 
@@ -25,7 +29,9 @@ def show(
     with refusals():
         written, point = read_model(model, values, noise)
         valued = written.subs(point)
-        results = [result_for(written, quantity, point, valued) for quantity in quantities or summary_quantities(valued)]
+        results = [
+            result_for(written, quantity, point, valued) for quantity in quantities or summary_quantities(valued)
+        ]
         if output is Format.JSON:
             echo_json(show_json(valued, results))
         else:

@@ -4,7 +4,18 @@ from typing import Annotated
 
 import typer
 
-from reports.cli.common import DISAGREES, Format, ModelText, Noise, Output, Seed, Values, echo_json, read_model, refusals
+from reports.cli.common import (
+    DISAGREES,
+    Format,
+    ModelText,
+    Noise,
+    Output,
+    Seed,
+    Values,
+    echo_json,
+    read_model,
+    refusals,
+)
 
 Paths = Annotated[int | None, typer.Option("--paths", metavar="N", help="Number of paths. More find smaller errors.")]
 

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 
 # In widths of one letter, for 11 point type and a text block of 16 cm.
-LINE_WIDTH = 74
+LINE_WIDTH = 70
 _MAX_ALIGNED_LEFT = 26
 _INDENT = 4
 
@@ -36,7 +36,7 @@ def _group_width(tokens: Iterator[str], scale: float, single: bool = False) -> f
             break
         if token in "_^":
             # A subscript and a superscript share their space.
-            size = _group_width(tokens, scale * 0.7, single=True) + 0.1
+            size = _group_width(tokens, scale * 0.78, single=True) + 0.1
             total, script = total + max(size - script, 0), size
             continue
         script = 0.0
@@ -61,7 +61,9 @@ def aligned_rows(equations: Sequence[tuple[str, Sequence[str], str]]) -> list[st
         lines = _broken(left, room) if flush_left else [""]
         for piece in [*links, *[rf"\qquad {note}"] * bool(note)]:
             if lines == [""] or width(lines[-1]) + width(piece) <= room:
-                lines[-1:] = _broken(f"{lines[-1]} {piece}".strip(), room) if lines == [""] else [f"{lines[-1]} {piece}"]
+                lines[-1:] = (
+                    _broken(f"{lines[-1]} {piece}".strip(), room) if lines == [""] else [f"{lines[-1]} {piece}"]
+                )
             else:
                 lines += _broken(rf"\quad {piece}" if flush_left else piece, room)
         rows += [f"{'' if flush_left or at else left + ' '}&{line}" for at, line in enumerate(lines)]
@@ -73,7 +75,7 @@ def _broken(latex: str, room: float) -> list[str]:
     lines: list[str] = []
     pieces = list(_pieces(latex))
     while pieces:
-        used, fits = _INDENT * bool(lines), []
+        used, fits = _INDENT if lines else 0.0, []
         for count, (text, _) in enumerate(pieces, start=1):
             used += width(text)
             if used > room and fits:

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 import sympy as sp
 
 from derive import Model
+from derive.algebra.ordering import symbol_key
 from derive.algebra.parts import Part, parts_of
 from derive.algebra.rootsum import SumOverRoots
 from derive.letters import spelling_key
@@ -21,18 +22,24 @@ class Glossary:
         self._printer = printer
         self._reserved = {spelling_key(name) for name in (*model.names, model.innovation.__name__, *reserved)}
         self._meaning: dict[str, sp.Basic] = {}
+        self._in_use: dict[str, sp.Basic] = {}
 
-    def introduce(self, expressions: Sequence[sp.Basic]) -> list[Definition]:
-        """Name what the expressions use. Return each new name, printed, with its value, after those it rests on."""
+    def introduce(self, expressions: Sequence[sp.Basic], repeat_up_to: int = 0) -> list[Definition]:
+        """Name what the expressions use. Return each new name, printed, with its value, after those it rests on.
+
+        A formula with no more than `repeat_up_to` parts gets them all, new or not.
+        """
         parts = parts_of(expressions)
         pieces = [*expressions, *(part.value for part in parts)]
         free = {s.name for piece in pieces for s in piece.free_symbols if not s.is_Dummy}
-        self._in_use: dict[str, sp.Basic] = dict.fromkeys(self._reserved | set(map(spelling_key, free)), sp.nan)
+        self._in_use = dict.fromkeys(self._reserved | set(map(spelling_key, free)), sp.nan)
         names, definitions = self._printer.names, []
-        for part in parts:
-            if self._claim(part, part.name, part.value):
+        for part in _in_reading_order(parts):
+            if self._claim(part, part.name, part.value) or len(parts) <= repeat_up_to:
                 definitions.append((self._printer.symbol(names[part]), part.value))
-        polynomials = sorted({node.args[0] for piece in pieces for node in piece.atoms(SumOverRoots)}, key=sp.default_sort_key)
+        polynomials = sorted(
+            {node.args[0] for piece in pieces for node in piece.atoms(SumOverRoots)}, key=sp.default_sort_key
+        )
         for dummy in {d for piece in pieces for d in piece.atoms(sp.Dummy) if not isinstance(d, Part)}:
             self._claim(dummy, "lamda" if dummy == ROOT else dummy.name, dummy)
         for number, polynomial in enumerate(polynomials, start=1):
@@ -49,3 +56,13 @@ class Glossary:
         is_new = self._meaning.get(name) != meaning
         self._meaning[name] = meaning
         return is_new
+
+
+def _in_reading_order(parts: Sequence[Part]) -> list[Part]:
+    """Put each part after those that it uses, and otherwise keep a family together, by rising index."""
+    depth: dict[Part, int] = {}
+    family: dict[str, int] = {}
+    for part in parts:
+        depth[part] = 1 + max((depth[inner] for inner in part.uses), default=0)
+        family.setdefault(symbol_key(part)[1], len(family))
+    return sorted(parts, key=lambda part: (depth[part], family[symbol_key(part)[1]], symbol_key(part)))

@@ -9,7 +9,12 @@ from derive.letters import GREEK, GREEK_NAMES
 from reports.printing.breaking import LINE_WIDTH, width
 from reports.printing.printer import Printer
 
-_COMMANDS = {name: name for name in GREEK} | {"lambda": "lambda", "lamda": "lambda", "Lambda": "Lambda", "Lamda": "Lambda"}
+_COMMANDS = {name: name for name in GREEK} | {
+    "lambda": "lambda",
+    "lamda": "lambda",
+    "Lambda": "Lambda",
+    "Lamda": "Lambda",
+}
 _MARKS = ("hat", "tilde", "bar", "prime")
 _OPERATORS = {"cos": r"\cos", "sin": r"\sin", "acos": r"\arccos", "atan": r"\arctan", "exp": r"\exp", "log": r"\log"}
 _CONSTANTS = {sp.pi: r"\pi", sp.oo: r"\infty", -sp.oo: r"-\infty", sp.I: "i", sp.E: r"\mathrm{e}"}
@@ -51,7 +56,11 @@ class LatexPrinter(Printer):
         return f"{{{base}}}_{{{_tight(index)}}}" if "_" in base else f"{base}_{{{_tight(index)}}}"
 
     def superscript(self, base: str, exponent: str) -> str:
-        return f"{{{base}}}^{{{_tight(exponent)}}}" if "'" in base and base[-1] != ")" else f"{base}^{{{_tight(exponent)}}}"
+        return (
+            f"{{{base}}}^{{{_tight(exponent)}}}"
+            if "'" in base and base[-1] != ")"
+            else f"{base}^{{{_tight(exponent)}}}"
+        )
 
     def accent(self, kind: str, letter: str) -> str:
         return rf"\{kind}{{{letter}}}"

@@ -38,7 +38,11 @@ def ordered_factors(factors: Sequence[sp.Expr]) -> list[sp.Expr]:
             return (4 if exponent.free_symbols else 5, sp.default_sort_key(factor))
         if base.is_Symbol:
             return (1, base == ROOT, symbol_key(base))
-        return (0 if factor.is_number else 2, len(base.args), [_lexical(term) for term in _by_weight(sp.Add.make_args(base))])
+        return (
+            0 if factor.is_number else 2,
+            len(base.args),
+            [_lexical(term) for term in _by_weight(sp.Add.make_args(base))],
+        )
 
     return sorted(factors, key=key)
 
@@ -51,7 +55,7 @@ def ordered_terms(total: sp.Expr, letters: Letters, *, is_index: bool = False) -
     if is_index:
         return sorted(terms, key=lambda term: (term.is_number, split_sign(term)[0], term != letters.t))
     terms.sort(key=lambda term: _place(term, letters))
-    if len(terms) == 2 and split_sign(terms[0])[0] and not split_sign(terms[1])[0]:
+    if len(terms) == 2 and split_sign(terms[0])[0] and not split_sign(terms[1])[0] and not total.has(sp.I):
         terms.reverse()
     return terms
 
@@ -79,7 +83,10 @@ def _weight(term: sp.Expr) -> float:
 
 def _lexical(term: sp.Expr) -> list[tuple]:
     return sorted(
-        (symbol_key(base if base.is_Symbol else min(base.free_symbols, key=symbol_key, default=sp.S.One)), -float(n) if n.is_Rational else 0)
+        (
+            symbol_key(base if base.is_Symbol else min(base.free_symbols, key=symbol_key, default=sp.S.One)),
+            -float(n) if n.is_Rational else 0,
+        )
         for base, n in _powers(term)
     )
 

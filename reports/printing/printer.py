@@ -1,5 +1,6 @@
 """What the LaTeX and the plain printer share: signs, order, brackets and the choice of letters."""
 
+import re
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 
@@ -11,6 +12,8 @@ from derive.algebra.rootsum import SumOverRoots
 from derive.letters import spelling_key
 from reports.printing.numbers import SIGNIFICANT_DIGITS, exact_decimal, rounded, uses_decimals
 from reports.printing.order import is_trailing, ordered_factors, ordered_terms, split_sign
+
+_Power = tuple[sp.Expr, sp.Expr]
 
 _MOMENTS = {formal.Expectation: "E", formal.Variance: "Var", formal.Covariance: "Cov", formal.Correlation: "Corr"}
 
@@ -31,7 +34,9 @@ class Printer(ABC):
         self._in_index = False
         self._taken = {spelling_key(name) for name in model.names}
         self._stems = {key.split("_")[0] for key in self._taken}
-        in_ar, in_ma = ({spelling_key(s.name).split("_")[0] for c in part for s in c.free_symbols} for part in (model.ar, model.ma))
+        in_ar, in_ma = (
+            {spelling_key(s.name).split("_")[0] for c in part for s in c.free_symbols} for part in (model.ar, model.ma)
+        )
         self._polynomial_letters = {
             formal.ArPolynomial: "phi" if "phi" in in_ar or "phi" not in self._stems else "A",
             formal.MaPolynomial: "theta" if "theta" in in_ma or "theta" not in self._stems else "M",
@@ -61,7 +66,7 @@ class Printer(ABC):
         if isinstance(expr, sp.Abs):
             return self.absolute(self.print(expr.args[0]))
         if isinstance(expr, sp.cos | sp.sin):
-            return self.function(type(expr).__name__, [self.index(expr.args[0], decimals=True)])
+            return self.function(type(expr).__name__, [self._angle(expr)])
         if isinstance(expr, sp.Function) and not isinstance(expr, sp.Piecewise):
             return self.function(type(expr).__name__, [self.print(arg) for arg in expr.args])
         if isinstance(expr, sp.Tuple):
@@ -77,6 +82,12 @@ class Printer(ABC):
         finally:
             self._in_index, self._decimals = saved
 
+    def _angle(self, wave: sp.Expr) -> str:
+        """Print omega k - delta, whichever sign SymPy has given the argument of a cosine."""
+        terms = sorted(sp.Add.make_args(wave.args[0]), key=lambda term: term.is_Atom or (-term).is_Atom)
+        flip = isinstance(wave, sp.cos) and split_sign(terms[0])[0]
+        return self.index(formal.terms(*(-term if flip else term for term in terms)), decimals=True)
+
     def _relation(self, expr: sp.Rel) -> str:
         left, right = expr.args
         if isinstance(left, sp.Mod):
@@ -86,7 +97,7 @@ class Printer(ABC):
         return f"{self.print(left)} {self.relations[expr.rel_op]} {self.print(right)}"
 
     def _sum(self, terms: Sequence[sp.Expr]) -> str:
-        pieces = []
+        pieces: list[str] = []
         for term in terms:
             negative, size = split_sign(term)
             sign = (" - " if negative else " + ") if pieces else "-" * negative
@@ -98,32 +109,43 @@ class Printer(ABC):
         if isinstance(term, formal.Factors):
             return self._side_by_side([self._factor(part, leads=not at) for at, part in enumerate(term.args)])
         coefficient, rest = term.as_coeff_Mul()
-        top, bottom = [], []
-        for factor in ordered_factors([] if rest == 1 else sp.Mul.make_args(rest)):
-            base, exponent = factor.as_base_exp() if factor.is_Pow else (factor, sp.S.One)
-            is_divisor = exponent.is_Rational and exponent < 0
-            (bottom if is_divisor else top).append((base, -exponent if is_divisor else exponent))
-        numerator, denominator = self._number(coefficient)
-        after = []
-        if (bottom or denominator) and not self._in_index and not any(is_trailing(base) for base, _ in bottom):
-            is_scale = not bottom and not all(base.is_number or base.is_Dummy for base, _ in top) and not (numerator == "1" and len(top) == 1 and not self._decimals)
-            after = [pair for pair in top if is_trailing(sp.Pow(*pair, evaluate=False)) or (is_scale and not pair[0].is_number)]
-            top = [pair for pair in top if pair not in after]
-        above = [numerator] * (numerator != "1" or not top) + [self._power(*pair) for pair in top]
-        below = [denominator] * bool(denominator) + [self._power(*pair) for pair in bottom]
-        if not below:
-            return self._side_by_side(above)
-        whole_top = self.print(top[0][0]) if len(above) == len(top) == 1 and top[0][1] == 1 else None
-        whole_bottom = self.print(bottom[0][0]) if len(below) == len(bottom) == 1 and bottom[0][1] == 1 else None
-        slashed = f"{self._side_by_side(above)}/{self.bracket(self._side_by_side(below)) if len(below) > 1 else below[0]}"
-        stacked = None if self._in_index else self.fraction(whole_top or self._side_by_side(above), whole_bottom or self._side_by_side(below))
+        factors = ordered_factors([] if rest == 1 else sp.Mul.make_args(rest))
+        powers = [factor.as_base_exp() if factor.is_Pow else (factor, sp.S.One) for factor in factors]
+        bottom = [(base, -exponent) for base, exponent in powers if exponent.is_Rational and exponent < 0]
+        top = [(base, exponent) for base, exponent in powers if not (exponent.is_Rational and exponent < 0)]
+        # A root or pi takes a fraction: sqrt(3)/2, not 0.5 sqrt(3).
+        numerator, denominator = self._number(coefficient, self._decimals and not any(f.is_number for f in factors))
+        if not bottom and not denominator:
+            return self._side_by_side(self._written(numerator, top))
+        after = [] if self._in_index else self._after_fraction(top, bottom, is_unit=numerator == "1")
+        above = self._written(numerator, [power for power in top if power not in after])
+        below = self._written(denominator or "1", bottom)
+        stacked = None
+        if not self._in_index:
+            stacked = self.fraction(self._bare(above, top), self._bare(below, bottom))
+        slashed = f"{self._side_by_side(above)}/{self.bracket(self._side_by_side(below)) if below[1:] else below[0]}"
         quotient = stacked or (self.bracket(slashed) if after else slashed)
-        return self._side_by_side([quotient, *(self._power(*pair) for pair in after)])
+        return self._side_by_side([quotient, *(self._power(*power) for power in after)])
 
-    def _number(self, number: sp.Expr) -> tuple[str, str]:
+    def _after_fraction(self, top: list[_Power], bottom: list[_Power], is_unit: bool) -> list[_Power]:
+        """Return the factors that follow the fraction bar, as in (2/3) sigma^2, and not those on it, as in phi/2."""
+        if any(is_trailing(base) for base, _ in bottom):
+            return []
+        is_scale = not bottom and (self._decimals or not is_unit or len(top) > 1)
+        return [p for p in top if is_trailing(sp.Pow(*p, evaluate=False)) or (is_scale and not p[0].is_number)]
+
+    def _written(self, number: str, powers: list[_Power]) -> list[str]:
+        return [number] * (number != "1" or not powers) + [self._power(*power) for power in powers]
+
+    def _bare(self, written: list[str], powers: list[_Power]) -> str:
+        """Join one side of a stacked fraction, where a lone sum needs no brackets."""
+        lone = [base for base, exponent in powers if exponent == 1 and [self._power(base, exponent)] == written]
+        return self.print(lone[0]) if lone else self._side_by_side(written)
+
+    def _number(self, number: sp.Expr, as_decimal: bool) -> tuple[str, str]:
         """Return a positive number's numerator and denominator. A decimal has no denominator."""
         if number.is_Rational:
-            decimal = exact_decimal(number) if self._decimals else None
+            decimal = exact_decimal(number) if as_decimal else None
             if decimal is not None and len(decimal.lstrip("0.")) <= self.max_exact_digits - 2:
                 return decimal, ""
             if (abs(number.p) * number.q).bit_length() <= 10 * self.max_exact_digits // 3:
@@ -147,13 +169,13 @@ class Printer(ABC):
 
     def _factor(self, expr: sp.Expr, leads: bool) -> str:
         text = self.print(expr)
-        is_open = isinstance(expr, sp.Add | formal.Terms | sp.Sum | SumOverRoots) or ("/" in text and not expr.is_Atom and leads)
+        is_open = isinstance(expr, sp.Add | formal.Terms | sp.Sum | SumOverRoots) or ("/" in text and leads)
         return self.bracket(text) if is_open or (text.startswith("-") and not leads) else text
 
     def _side_by_side(self, factors: Sequence[str]) -> str:
         text = factors[0]
         for factor in factors[1:]:
-            starts_with_number = factor[0].isdigit() or factor.startswith(r"\frac")
+            starts_with_number = re.match(r"(\\frac\{)?[0-9]", factor)
             text += (self.product_sign if starts_with_number else " ") + factor
         return text
 
@@ -166,7 +188,9 @@ class Printer(ABC):
         kind, args, series = type(expr), expr.args, self.letters.series
         if kind in _MOMENTS:
             count = 2 if kind in (formal.Covariance, formal.Correlation) else 1
-            return self.moment(_MOMENTS[kind], [self.print(a) for a in args[:count]], [self.index(a) for a in args[count:]])
+            return self.moment(
+                _MOMENTS[kind], [self.print(a) for a in args[:count]], [self.index(a) for a in args[count:]]
+            )
         if kind in (formal.Psi, formal.Pi):
             letter = kind.__name__.lower()
             return self.subscript(self.symbol(letter + "prime" * (letter in self._stems)), self.index(args[0]))
@@ -176,7 +200,7 @@ class Printer(ABC):
             return self.subscript(self.accent("tilde", self.symbol(series)), self.index(args[0]))
         if kind in (formal.Forecast, formal.ForecastError):
             horizon, origin = args
-            date = f"{self.index(origin)} + {self.index(horizon)}" if horizon == sp.oo else self.index(origin + horizon)
+            date = self.index(origin + horizon)
             forecast = self.subscript(self.accent("hat", self.symbol(series)), f"{date}|{self.index(origin)}")
             return forecast if kind is formal.Forecast else f"{self.subscript(self.symbol(series), date)} - {forecast}"
         letters = {formal.Mean: "mu", formal.Acovf: "gamma", formal.Acf: "rho", formal.Spectrum: "f"}
@@ -200,7 +224,9 @@ class Printer(ABC):
             start = f"{self.print(variable)} = {self.index(low)}"
             return self.summation(start, self.index(high), self._factor(expr.function, leads=True))
         if isinstance(expr, sp.Piecewise):
-            return self.cases([(self.print(value), "" if when is sp.true else self.print(when)) for value, when in expr.args])
+            return self.cases(
+                [(self.print(value), "" if when is sp.true else self.print(when)) for value, when in expr.args]
+            )
         return self.constant(expr)
 
     @abstractmethod
