@@ -75,7 +75,8 @@ def _broken(latex: str, room: float) -> list[str]:
     lines: list[str] = []
     pieces = list(_pieces(latex))
     while pieces:
-        used, fits = _INDENT if lines else 0.0, []
+        used = _INDENT if lines else 0.0
+        fits: list[tuple[int, int]] = []
         for count, (text, _) in enumerate(pieces, start=1):
             used += width(text)
             if used > room and fits:

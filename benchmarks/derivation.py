@@ -1,0 +1,79 @@
+"""Times the symbolic derivation beside sympy.solve, and the commands on a model of high order.
+
+Run it with `python benchmarks/derivation.py`. Each measurement is made in a new process, so no cache helps it.
+"""
+
+import subprocess
+import sys
+import time
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
+
+import sympy as sp
+
+from derive import ARMA
+
+ORDER = 4
+LARGE = "ARMA(12,12)"
+ARMA_COMMAND = "from reports.cli.app import main; main()"
+CLOSED_FORM = (
+    f"import derive, numeric; m = derive.parse_model('{LARGE}');"
+    "numeric.closed_form(m).acovf(range(21), **{s.name: 0.05 for s in m.ar + m.ma})"
+)
+PEAK_MEMORY = (
+    "import atexit, resource, sys;"
+    "atexit.register(lambda: print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss, file=sys.stderr));"
+)
+
+
+def derived() -> list[sp.Expr]:
+    model = ARMA(ORDER, ORDER)
+    return [model.acovf(lag) for lag in range(ORDER + 1)]
+
+
+def solved() -> list[sp.Expr]:
+    model = ARMA(ORDER, ORDER)
+    theta, psi, gamma = [1, *model.ma], [], sp.symbols(f"g0:{ORDER + 1}")
+    for j in range(ORDER + 1):
+        psi.append(sp.expand(theta[j] + sum(phi * psi[j - i] for i, phi in enumerate(model.ar[:j], 1))))
+    equations = [
+        gamma[k]
+        - sum(phi * gamma[abs(k - i)] for i, phi in enumerate(model.ar, 1))
+        - model.sigma2 * sum(theta[j] * psi[j - k] for j in range(k, ORDER + 1))
+        for k in range(ORDER + 1)
+    ]
+    solution = sp.solve(equations, gamma)
+    return [sp.factor(solution[unknown]) for unknown in gamma]
+
+
+def timed(route) -> tuple[float, list[sp.Expr]]:
+    """Return the seconds that a route takes, and its results at one point."""
+    # SymPy imports some of itself on the first sum, which is no part of either route.
+    sp.Symbol("x") + 1
+    start = time.perf_counter()
+    results = route()
+    seconds = time.perf_counter() - start
+    point = {symbol: sp.Rational(1, n + 5) for n, symbol in enumerate(ARMA(ORDER, ORDER).parameters)}
+    return seconds, [result.xreplace(point) for result in results]
+
+
+def main() -> None:
+    with ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1) as pool:
+        (ours, values), (theirs, expected) = pool.map(timed, [derived, solved])
+    if values != expected:
+        raise SystemExit("the two routes disagree")
+    print(f"ARMA({ORDER},{ORDER}), gamma(0..{ORDER}) as SymPy expressions")
+    print(f"  arma-derive          {ours:8.3f} s\n  sympy.solve, factor  {theirs:8.3f} s\n  ratio {theirs / ours:.0f}")
+    print(f"{LARGE}, whole process")
+    for name, arguments in {
+        "arma show": [PEAK_MEMORY + ARMA_COMMAND, "show", LARGE],
+        "arma handout": [PEAK_MEMORY + ARMA_COMMAND, "handout", LARGE],
+        "closed_form": [PEAK_MEMORY + CLOSED_FORM],
+    }.items():
+        start = time.perf_counter()
+        run = subprocess.run([sys.executable, "-c", *arguments], capture_output=True, text=True, check=True)
+        print(f"  {name:20} {time.perf_counter() - start:8.1f} s {int(run.stderr.split()[-1]) / 1024:6.0f} MB")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,117 @@
+import numpy as np
+import oracles
+import pytest
+from numpy.testing import assert_allclose
+
+import numeric
+from derive import AR, ARMA, ArmaError, parse_model
+from numeric.points import example_point
+
+AT = {"c": 1, "phi": 0.5, "theta": 0.3, "sigma": 2}
+
+
+def test_paths_are_stationary_from_the_first_value():
+    ar, ma = oracles.exact([1.7, -0.72]), oracles.exact([0.5, 0.2])
+    paths = numeric.simulate(ARMA(ar=ar, ma=ma, intercept=1, sigma2=4), 4, paths=400_000, seed=1)
+    gamma = 4 * np.array(oracles.autocovariances(ar, ma, 4), dtype=float)
+    assert_allclose(paths.mean(axis=0), 50, atol=0.3)
+    assert_allclose(np.cov(paths.T), [[gamma[abs(i - j)] for j in range(4)] for i in range(4)], rtol=0.01)
+    assert_allclose(np.var(paths[:, 2] - 1.7 * paths[:, 1] + 0.72 * paths[:, 0]), 4 * 1.29, rtol=0.01)
+
+
+def test_a_seed_repeats_the_paths():
+    first, again, other = (numeric.simulate(AR(1).subs(phi=0.5), 7, seed=seed) for seed in (1, 1, 2))
+    assert first.shape == (1, 7)
+    assert (first == again).all() and (first != other).all()
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "ARMA(0,0)",
+        "ARMA(1,1)",
+        "ARMA(3,2)",
+        "y_t = 0.5 y_{t-1} + e_t + 2 e_{t-1}",
+        "y_t = e_t + 3 e_{t-1} + e_{t-2} + 0.2 e_{t-3}",
+        "y_t = e_t - e_{t-1}",
+        "(1 - 0.999L)^3 y_t = e_t",
+        "y_{t+1} = 1 + a y_{t-11} + 3 e_t",
+        "(1 - 2L) y_t = (1 - 2L) e_t",
+    ],
+)
+def test_right_formulas_pass(text):
+    model = parse_model(text)
+    agreement = numeric.check_by_simulation(model, example_point(model), paths=20_000)
+    assert agreement.passed
+    assert {check.kind for check in agreement.checks} == {"mean", "gamma", "rho", "psi", "mse", "coverage"}
+
+
+class DroppedCrossTerm(numeric.ClosedForm):
+    def acovf(self, k, /, **at):
+        variance = at["sigma"] ** 2 * (1 + at["theta"] ** 2) / (1 - at["phi"] ** 2)
+        return np.where(np.equal(k, 0), variance, super().acovf(k, **at))
+
+
+class ThreePercentOff(numeric.ClosedForm):
+    def acovf(self, k, /, **at):
+        return np.where(np.equal(k, 0), 1.03, 1) * super().acovf(k, **at)
+
+
+class NarrowErrors(numeric.ClosedForm):
+    def forecast_error_variance(self, h, /, **at):
+        return 0.97 * super().forecast_error_variance(h, **at)
+
+
+class InterceptForMean(numeric.ClosedForm):
+    def mean(self, /, **at):
+        return at["c"]
+
+
+class Undefined(numeric.ClosedForm):
+    def psi(self, j, /, **at):
+        return np.full(len(j), np.nan)
+
+
+@pytest.mark.parametrize(
+    ("theory", "at", "caught"),
+    [
+        (DroppedCrossTerm(ARMA(1, 1)), AT, {"gamma(0)"}),
+        (ThreePercentOff(ARMA(1, 1)), AT, {"gamma(0)"}),
+        (ThreePercentOff(ARMA(1, 1)), AT | {"phi": 0.98}, {"gamma(0)"}),
+        (NarrowErrors(ARMA(1, 1)), AT, {"mse(1)", "coverage(1)"}),
+        (InterceptForMean(ARMA(1, 1)), AT, {"mean"}),
+        (Undefined(ARMA(1, 1)), AT, {"psi(1)"}),
+        (
+            numeric.closed_form(parse_model("y_t = c + phi y_{t-1} + e_t - theta e_{t-1}")),
+            AT,
+            {"rho(1)", "psi(1)", "mse(1)"},
+        ),
+    ],
+)
+def test_wrong_formulas_fail(theory, at, caught):
+    agreement = numeric.check_by_simulation(ARMA(1, 1), at, theory=theory)
+    assert not agreement.passed
+    assert caught <= {check.quantity for check in agreement.failures}
+
+
+def test_standard_errors_are_calibrated():
+    model = ARMA(1, 1)
+    theory = numeric.closed_form(model)
+    runs = [numeric.check_by_simulation(model, AT, seed=seed, paths=2_000, theory=theory) for seed in range(150)]
+    z = np.array([[check.z for check in run.checks] for run in runs])
+    assert_allclose(z.std(axis=0), 1, atol=0.2)
+    assert_allclose(z.mean(axis=0), 0, atol=0.3)
+
+
+@pytest.mark.parametrize(
+    ("attempt", "cause"),
+    [
+        (lambda: numeric.simulate(AR(1), 5), "needs a number for phi"),
+        (lambda: numeric.simulate(AR(ar=[1.5]), 5), "not stationary"),
+        (lambda: numeric.simulate(AR(ar=[0.5]), 0), "nobs"),
+        (lambda: numeric.simulate(AR(ar=[0.5]), 5, seed=-1), "seed"),
+    ],
+)
+def test_refusals_name_the_cause(attempt, cause):
+    with pytest.raises(ArmaError, match=cause):
+        attempt()

@@ -1,0 +1,86 @@
+import re
+
+import pytest
+import sympy as sp
+
+from derive import AR, ARMA, ArmaError, parse_model
+from reports import handout
+
+MODELS = [
+    "ARMA(0,0)",
+    "AR(1)",
+    "MA(1)",
+    "MA(2)",
+    "AR(2)",
+    "ARMA(1,1)",
+    "ARMA(1,3)",
+    "ARMA(3,2)",
+    "ARMA(7,2)",
+    "y_t = 1 + y_{t-1} - 0.5 y_{t-2} + e_t + 2 e_{t-1}",
+    "(1 - L + 0.5L^2)^2 y_t = e_t",
+    "(1 - aB)(1 - bB)(1 - 0.5B) X_n = Z_n",
+    "y_t = 0.2 y_{t-1} - 0.1 y_{t-3} + 0.3 y_{t-5} + e_t",
+    "y_t = a y_{t-2} + b y_{t-4} + e_t",
+    r"y_t = e_t + \Theta e_{t-12}",
+    "y_t = 0.5 y_{t-1} + e_t + 3 e_{t-1} + e_{t-2} + 0.2 e_{t-3}",
+    "y_t = e_t - e_{t-1}",
+    "(1 - 0.5L)(1 - 0.2L) y_t = 3 + 2 (1 - 0.5L) e_{t-1}",
+    r"w_k = \gamma + \rho w_{k-1} + \epsilon_k + \mu \epsilon_{k-1}",
+]
+
+
+@pytest.mark.parametrize("text", MODELS)
+def test_latex_compiles_and_keeps_to_the_margin(text, pdflatex):
+    document = handout(parse_model(text))
+    assert document.agreement.passed
+    source = document.latex()
+    assert "Overfull" not in pdflatex(source)
+    assert not re.search(r"\+ -|- -|(?<![\d.])1 \\cdot|[a-z][.:][A-Z]", source)
+
+
+def test_markdown_tells_the_whole_story_in_order():
+    text = handout(ARMA(1, 1)).markdown()
+    landmarks = [
+        r"y_{t} &= c + \phi y_{t-1} + e_{t} + \theta e_{t-1}",
+        r"|\phi| &< 1",
+        r"\mu &= \frac{c}{1 - \phi}",
+        r"\psi_{1} - \phi \psi_{0} &= \theta",
+        r"\mathrm{E}[e_{t-j} \tilde{y}_{t}] &= \psi_{j} \sigma^{2}",
+        "Yule-Walker",
+        r"\gamma(0) &= \frac{\sigma^{2} (1 + 2 \phi \theta + \theta^{2})}{1 - \phi^{2}}",
+        r"\phi_{2,2} &=",
+        r"\hat{y}_{t+1|t} &= c + \phi y_{t} + \theta e_{t}",
+        r"\mathrm{MSE}(2) &=",
+        r"$\phi = 0.5$",
+        "| Quantity | Formula | Simulation |",
+    ]
+    places = [text.index(landmark) for landmark in landmarks]
+    assert places == sorted(places)
+    assert text.count("$$") % 2 == 0 and "&amp;" not in text and "&lt;" not in text
+
+
+def test_both_formats_hold_the_same_equations():
+    document = handout(AR(2), simulate=False)
+    in_markdown = re.findall(r"\\begin\{aligned\}(.*?)\\end", document.markdown(), re.DOTALL)
+    assert in_markdown == re.findall(r"\\begin\{align\*\}(.*?)\\end", document.latex(), re.DOTALL) != []
+    assert document._repr_markdown_() == document.markdown()
+
+
+def test_sampled_confirmation_is_disclosed():
+    assert "random points" in handout(ARMA(7, 1), simulate=False).markdown()
+    assert "random points" not in handout(ARMA(1, 1), simulate=False).markdown()
+
+
+def test_a_symbol_name_stays_text(pdflatex):
+    document = handout(AR(ar=[sp.Symbol(r"50% $\input{x}$ <b>é_#&")]))
+    assert "<b>" not in document.markdown() and r"\input" not in document.latex()
+    assert "Output written" in pdflatex(document.latex())
+
+
+def test_writing(tmp_path, pdflatex):
+    document = handout(AR(1), simulate=False)
+    assert document.write(tmp_path / "a.MD").read_text() == document.markdown()
+    assert document.write(str(tmp_path / "a.pdf")).read_bytes().startswith(b"%PDF")
+    with pytest.raises(ArmaError, match="format"):
+        document.write(tmp_path / "a.docx")
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["a.MD", "a.pdf"]
