@@ -2,6 +2,7 @@
 
 import operator
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any
 
 import sympy as sp
@@ -32,8 +33,9 @@ def ARMA(
     """
     if intercept is None:
         intercept = sp.Symbol("c") if ar is None and ma is None else 0
-    variance = SIGMA**2 if sigma2 is None else sigma2
-    return Model(_coefficients("phi", p, ar), _coefficients("theta", q, ma), intercept, variance)
+    model = Model(_coefficients("phi", p, ar), _coefficients("theta", q, ma), intercept, sp.S.One)
+    sigma = sp.Symbol("sigma_e") if SIGMA.name in model.names else SIGMA
+    return replace(model, sigma2=sigma**2 if sigma2 is None else sigma2)
 
 
 def AR(p: int | None = None, *, ar: Iterable[Any] | None = None, sigma2: Any = None, intercept: Any = None) -> Model:

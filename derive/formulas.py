@@ -12,7 +12,7 @@ import sympy as sp
 from derive.algebra.field import TooLarge
 from derive.algebra.numbers import approximate
 from derive.algebra.parts import inline, inputs_of
-from derive.algebra.polynomials import Coefficients, irreducible_factors
+from derive.algebra.polynomials import Coefficients, cancel, irreducible_factors
 from derive.algebra.textbook import tidy
 from derive.errors import ArmaError
 from derive.letters import fresh_name
@@ -24,7 +24,7 @@ from derive.theory.forecast import Forecasts, Past
 from derive.theory.formula import Assumption, Formula
 from derive.theory.general_term import Recurrent
 from derive.theory.invertible import invertible_equivalent
-from derive.theory.lags import all_numbers, ar_polynomial, ma_polynomial, negated
+from derive.theory.lags import all_numbers, ar_coefficients, ar_polynomial, ma_polynomial, negated
 from derive.theory.pacf import ar_pacf, general_pacf, mixed_pacf
 from derive.theory.recursion import PowerSeries
 from derive.theory.roots import roots_of
@@ -77,7 +77,12 @@ class Formulas:
                 hint="Give numbers for the MA coefficients.",
             )
         ma, growth = invertible_equivalent(self.ma)
-        return self if growth == 1 else Formulas(self.ar, ma, self.intercept, self.sigma2 * growth)
+        if growth == 1:
+            return self
+        # A flipped root may land on an AR root.
+        common, left, right = cancel(ar_polynomial(self.ar), ma_polynomial(ma))
+        intercept = self.intercept if len(common) == 1 else tidy(self.intercept / sp.Add(*common))
+        return Formulas(ar_coefficients(left), right[1:], intercept, self.sigma2 * growth)
 
     def require_stationary(self, quantity: str) -> None:
         if self.may_be_stationary:

@@ -123,9 +123,8 @@ class _Trial:
         self._sigma2 = float(formulas.sigma2)
         # Values that change the model's shape are outside what its symbolic formulas assume.
         keeps_shape = (self._p, self._q) == (len(model.formulas.ar), len(model.formulas.ma))
-        subject = (
-            model if keeps_shape and valued.shock_delay == model.shock_delay and self._flipped_ma is None else valued
-        )
+        is_invertible = sp.false not in formulas.invertibility
+        subject = model if keeps_shape and valued.shock_delay == model.shock_delay and is_invertible else valued
         self._theory = theory or closed_form(subject)
         self._at: dict[str, Any] = {s.name: float(point[s]) for s in (model if theory else subject).parameters}
         further = sorted(

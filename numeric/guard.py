@@ -38,8 +38,15 @@ def is_stable(ar: Sequence[Scalar]) -> bool:
         return all(1 - row[-1] * row[-1] > edge for row in step_down([mpmath.mpf(a) for a in ar]))
 
 
+def _has_unit_root_as_typed(ar: Sequence[Scalar]) -> bool:
+    """Catch 0.7 and 0.3, whose doubles add up to a little less than 1."""
+    with mpmath.workdps(_DIGITS):
+        edge = mpmath.mpf(10) ** (-_DIGITS // 2)
+        return any(abs(1 - row[-1] * row[-1]) < edge for row in step_down([mpmath.mpf(repr(float(a))) for a in ar]))
+
+
 def require_stationary(ar: Sequence[Scalar]) -> None:
-    if not is_stable(ar):
+    if not is_stable(ar) or _has_unit_root_as_typed(ar):
         hint = "Give the coefficients without the polynomial's leading 1." if len(ar) > 1 and ar[0] == 1 else ""
         raise ArmaError("the model is not stationary", hint=hint)
 

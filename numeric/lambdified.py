@@ -7,6 +7,7 @@ roots would divide by their differences, and so fail where roots nearly coincide
 from collections.abc import Callable
 from functools import cache, cached_property
 
+import mpmath
 import numpy as np
 import sympy as sp
 from numpy.typing import ArrayLike, NDArray
@@ -15,6 +16,7 @@ from derive import ArmaError, Model
 from derive.algebra.polynomials import Scalar
 from derive.limits import MAX_LAG, MAX_PACF_LAG
 from derive.theory.formula import Formula
+from derive.theory.lags import all_numbers
 from derive.theory.recursion import Recursion
 from numeric.arrays import Columns, correlations, error_variances_of_one, partial_correlations, summed_squares
 from numeric.compiled import Compiled
@@ -104,13 +106,12 @@ class ClosedForm:
         def check_invertible(x: Columns) -> Columns:
             ma = self._split(self._coefficients.in_high_precision(x))[1]
             # Shrinking the coefficients a little lets roots on the circle pass.
-            if self._formulas.innovations is self._formulas and not is_stable(
-                [-c * (1 - 1e-12) ** i for i, c in enumerate(ma, 1)]
-            ):
+            if not is_stable([-c * mpmath.mpf(1 - 1e-12) ** i for i, c in enumerate(ma, 1)]):
                 raise ArmaError("the model is not invertible", hint="Put the numbers in with Model.subs first.")
             return [0.0]
 
-        tabulate(lambda _: [0.0], check_invertible, values, common_shape(values), self._doubtful(values, ar=False))
+        if self._formulas.innovations is self._formulas and not all_numbers(self._formulas.ma):
+            tabulate(lambda _: [0.0], check_invertible, values, common_shape(values), self._doubtful(values, ar=False))
         return (compiled.on_arrays([*values, *past])[0] + np.zeros(common_shape([*values, *past])))[()]
 
     def _compile(self, quantity: str, count: int) -> Compiled:

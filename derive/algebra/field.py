@@ -208,7 +208,7 @@ def complex_roots(coefficients: Sequence[sp.Rational], digits: int) -> list[tupl
     """Return the real and imaginary parts of each root, repeated ones again; a real root's second part is exactly 0."""
 
     def midpoint(ball: Any) -> sp.Float:
-        mantissa, exponent = ball.mid().man_exp()
+        mantissa, exponent = (0, 0) if ball.contains(0) else ball.mid().man_exp()
         return sp.Float(int(mantissa), digits) * sp.Float(2, digits) ** int(exponent)
 
     polynomial = flint.fmpq_poly([flint.fmpq(c.p, c.q) for c in coefficients])

@@ -14,6 +14,7 @@ Scalar = Any
 Coefficients = tuple[sp.Expr, ...]
 
 _Z = sp.Dummy("z")
+_MAX_SURDS = 3
 
 
 def multiply(left: Sequence[Scalar], right: Sequence[Scalar]) -> list[Scalar]:
@@ -111,6 +112,9 @@ def irreducible_factors(coefficients: Sequence[sp.Expr]) -> list[tuple[Coefficie
 def cancel(left: Sequence[sp.Expr], right: Sequence[sp.Expr]) -> tuple[Coefficients, Coefficients, Coefficients]:
     """Return the greatest common factor of two polynomials with constant 1, and what is left of each."""
     field = Field([*left, *right, _Z])
+    surds = [g for g in field.generators if g.is_Pow and g.base.is_Rational and g.exp == sp.S.Half]
+    if 0 < len(surds) == len(field.generators) - 1 <= _MAX_SURDS and min(len(left), len(right)) > 1:
+        return _cancel_with_surds(left, right, surds)
     first, second = (field(in_powers_of(_Z, polynomial)).numerator for polynomial in (left, right))
     common = first.gcd(second)
 
@@ -122,6 +126,16 @@ def cancel(left: Sequence[sp.Expr], right: Sequence[sp.Expr]) -> tuple[Coefficie
     if len(shared) == 1:
         return shared, tuple(left), tuple(right)
     return shared, normalised(first / common), normalised(second / common)
+
+
+def _cancel_with_surds(
+    left: Sequence[sp.Expr], right: Sequence[sp.Expr], surds: list[sp.Expr]
+) -> tuple[Coefficients, Coefficients, Coefficients]:
+    """`Field` does not know that sqrt(2) squared is 2, so SymPy's slower number fields take over."""
+    domain = sp.QQ.algebraic_field(*surds)
+    first, second = (sp.Poly([sp.radsimp(c).expand() for c in side], _Z, domain=domain) for side in (left, right))
+    common, first, second = (tuple(found.monic().all_coeffs()) for found in first.cofactors(second))
+    return (common, first, second) if len(common) > 1 else (common, tuple(left), tuple(right))
 
 
 def resultant(left: Sequence[sp.Expr], right: Sequence[sp.Expr]) -> sp.Expr:

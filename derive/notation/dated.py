@@ -54,36 +54,40 @@ def find_letters(equation: Statement, source: str, declared_shock: str | None) -
     first: dict[str, Name] = {}
     for found in dated:
         if found.time == time:
-            first.setdefault(spelling_key(found.name.text), found.name)
+            first.setdefault(spelling_key(found.name.spelled), found.name)
     example = "A model looks like y_t = 0.5 y_{t-1} + e_t."
     if len(first) < 2:
         missing = "no shock" if first else "no dated series"
         raise ArmaError(f"the equation has {missing}", source=source, span=equation.span, hint=example)
     if len(first) > 2:
         third = list(first.values())[2]
-        listed = ", ".join(name.text for name in first.values())
+        listed = ", ".join(name.spelled for name in first.values())
         raise ArmaError(
             f"a model has one series and one shock, and this has {len(first)} dated letters: {listed}",
             source=source,
             span=third.span,
         )
     series, shock = first
-    if declared_shock is not None:
-        if spelling_key(declared_shock) not in first:
-            raise ArmaError(
-                f"the noise is declared as {declared_shock}, which the equation does not have", source=source
-            )
-        swap = series == spelling_key(declared_shock)
+    outranks = series in _SHOCKS and (shock not in _SHOCKS or _SHOCKS.index(series) < _SHOCKS.index(shock))
+    both_left = first[shock].span[1] <= equation.sides[0].span[1]
+    if declared_shock is None:
+        # u_t = 0.5 u_{t-1} + x_t is an autoregression, and e_t = x_t - 0.5 e_{t-1} an MA model solved for its shock.
+        recurs = sum(spelling_key(found.name.spelled) == series for found in dated) > 1
+        is_solved = shock in _SERIES and (not recurs or series in ("epsilon", "e"))
+        swap = outranks and (both_left or is_solved or (series, shock.upper()) == ("a", "Z"))
+    elif spelling_key(declared_shock) not in first:
+        raise ArmaError(f"the noise is declared as {declared_shock}, which the equation does not have", source=source)
     else:
-        both_left = first[shock].span[1] <= equation.sides[0].span[1]
-        outranks = (
-            series in _SHOCKS and series not in _SHOCKS[_SHOCKS.index(shock) :]
-            if shock in _SHOCKS
-            else series in _SHOCKS
-        )
-        swap = outranks and (both_left or shock in _SERIES or (series, shock.upper()) == ("a", "Z"))
+        swap = series == spelling_key(declared_shock)
+        if swap and not (outranks or (both_left and series not in _SERIES)):
+            raise ArmaError(
+                f"{declared_shock} is the series, whose moments follow from the model and cannot be declared",
+                source=source,
+                span=first[series].span,
+                hint=f"Declare the shock, {first[shock].spelled}, instead.",
+            )
     if swap:
         series, shock = shock, series
     operators = [n.text for n in equation.walk() if isinstance(n, Name) and n.text in OPERATORS and n.subscript is None]
     operator = next((o for o in (*operators, *OPERATORS) if o not in first), "L")
-    return Letters(first[series].text, first[shock].text, time, operator)
+    return Letters(first[series].spelled, first[shock].spelled, time, operator)

@@ -37,9 +37,9 @@ class Declarations:
 
     def _name_shock(self, reader: Reader, node: Node) -> None:
         name = next((part for part in node.walk() if isinstance(part, Name)), None)
-        if name is None or (self.shock and spelling_key(self.shock) != spelling_key(name.text)):
+        if name is None or (self.shock and spelling_key(self.shock) != spelling_key(name.spelled)):
             raise reader.error("a model has one shock, and this does not name it", node)
-        self.shock = name.text
+        self.shock = name.spelled
 
     def _set_variance(self, reader: Reader, node: Node) -> None:
         value = reader.read(node)

@@ -15,7 +15,7 @@ from derive.letters import Letters, spelling_key
 from derive.limits import MAX_ORDER
 from derive.model import Model
 from derive.notation.dated import leading_letter
-from derive.notation.reader import LAG, Reader
+from derive.notation.reader import FUNCTIONS, LAG, Reader
 from derive.notation.syntax import Group, Name, Node, Power, Product, Statement, Sum
 from derive.notation.words import OPERATORS
 
@@ -29,9 +29,16 @@ class EquationReader(Reader):
         self._variables = {spelling_key(letters.series): _SERIES, spelling_key(letters.shock): _SHOCK}
         self._symbols: dict[str, sp.Symbol] = {}
         self._seen: list[tuple[sp.Symbol, int, Node]] = []
+        self._in_function = 0
+
+    def read(self, node: Node) -> sp.Expr:
+        match node:
+            case Power(base=Name(text="e", subscript=None)) if "e" not in self._variables:
+                return sp.exp(self.plain(self.read(node.exponent), node))
+        return super().read(node)
 
     def name(self, node: Name) -> sp.Expr:
-        if spelling_key(node.text) in self._variables:
+        if spelling_key(node.spelled) in self._variables:
             if leading_letter(node.subscript) == self.letters.time and node.subscript is not None:
                 return self._dated(node, node.subscript, node)
             if node.text == self.letters.series or node.subscript is None:
@@ -43,20 +50,31 @@ class EquationReader(Reader):
         operator = self.lag_operator(node)
         if operator is not None:
             return operator
+        if re.fullmatch(rf"[{''.join(OPERATORS)}][0-9]+", self.text(node)):
+            raise self.error("this is ambiguous", node, f"For a power of the lag operator, write {node.text}^2.")
         value = super().name(node)
-        # \phi and \varphi in one equation are one coefficient.
-        return self._symbols.setdefault(spelling_key(value.name), value) if value.is_Symbol else value
+        if value == sp.pi and not self._in_function:
+            raise self.error("pi is the number 3.14159...", node, "If it is a coefficient, give it another letter.")
+        if value.is_Symbol and self._symbols.setdefault(spelling_key(value.name), value) != value:
+            other = self._symbols[spelling_key(value.name)]
+            raise self.error(f"{other} and {value} are two shapes of one letter", node, "Use one, or two letters.")
+        return value
 
     def apply(self, head: Name, argument: Node) -> sp.Expr | None:
+        if head.text in FUNCTIONS:
+            self._in_function += 1
+            value = super().apply(head, argument)
+            self._in_function -= 1
+            return value
         if not isinstance(argument, Group):
-            return super().apply(head, argument)
+            return None
         whole = Node((head.span[0], argument.span[1]))
-        if spelling_key(head.text) in self._variables and head.subscript is None:
+        if spelling_key(head.spelled) in self._variables and head.subscript is None:
             return self._dated(head, argument, whole)
         inner = argument.items[0].base if isinstance(argument.items[0], Power) else argument.items[0]
         if isinstance(inner, Name) and inner.text in OPERATORS and inner.subscript is None:
             raise self.error("this lag polynomial is not given", whole, "Write it out, as in (1 - 0.5L).")
-        return super().apply(head, argument)
+        return None
 
     def plain(self, value: sp.Expr, node: Node) -> sp.Expr:
         if value.has(_SERIES, _SHOCK):
@@ -77,9 +95,7 @@ class EquationReader(Reader):
             raise self.error(f"a date must be {self.letters.time} plus or minus a whole number", whole)
         if abs(lag) > MAX_ORDER:
             raise self.error(f"a model's lags go up to {MAX_ORDER}", whole)
-        if name.accent:
-            raise self.error("a model is written in the series itself, without an accent", whole)
-        variable = self._variables[spelling_key(name.text)]
+        variable = self._variables[spelling_key(name.spelled)]
         self._seen.append((variable, int(lag), whole))
         return variable * LAG**lag
 

@@ -4,6 +4,7 @@ Letters take their meaning from the model: rho is a coefficient if the model has
 """
 
 import difflib
+from dataclasses import replace
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
@@ -17,7 +18,7 @@ from derive.notation.dated import leading_letter
 from derive.notation.declarations import EXPECTATION_WORDS, VARIANCE_WORDS
 from derive.notation.parser import parse_expression
 from derive.notation.reader import FUNCTIONS, LAG, Reader
-from derive.notation.syntax import Dots, Group, Name, Node, Number, Sum
+from derive.notation.syntax import Dots, Group, Name, Node, Number, Power, Product, Sum
 
 _SEQUENCES: dict[str, type[formal.Formal]] = {
     **dict.fromkeys(("gamma", "acovf"), formal.Acovf),
@@ -65,7 +66,41 @@ class _ExpressionReader(Reader):
         self._processes = {name: process for name, process in usual.items() if not model.find_parameter(name)}
         self._processes |= {spelling_key(letters.series): model.y, spelling_key(letters.shock): model.e}
 
+    def read(self, node: Node) -> sp.Expr:
+        return super().read(self._with_textbook_expectations(node) if isinstance(node, Product) else node)
+
+    def _with_textbook_expectations(self, node: Product) -> Product:
+        """Read E(x - m)^2 and E(x - m)(y - m) as textbooks mean them: the expectation of the whole product."""
+        factors, operators = list(node.factors), list(node.operators)
+        for at, head in enumerate(factors):
+            if not (isinstance(head, Name) and head.text == "E"):
+                continue
+            end = at + 1
+            while end < len(factors) and not operators[end] and self._is_random_group(factors[end]):
+                end += 1
+            inner = factors[at + 1 : end]
+            if len(inner) == 1 and isinstance(inner[0], Power):
+                if not (isinstance(inner[0].base, Group) and isinstance(inner[0].base.items[0], Sum)):
+                    raise self.error("this power is ambiguous", inner[0], "Write E(x^2) or (E(x))^2.")
+            elif len(inner) < 2:
+                continue
+            span = (inner[0].span[0], inner[-1].span[1])
+            factors[at + 1 : end] = [Group(span, "[", (Product(span, tuple(inner), ("",) * len(inner)),))]
+            del operators[at + 2 : end]
+        return Product(node.span, tuple(factors), tuple(operators))
+
+    def _is_random_group(self, node: Node) -> bool:
+        names = [self._plain(part).text for part in node.walk() if isinstance(part, Name)]
+        is_group = isinstance(node.base if isinstance(node, Power) else node, Group)
+        return is_group and any(spelling_key(name) in self._processes for name in names)
+
+    def _plain(self, node: Name) -> Name:
+        """Fold the accent into the letter, if the model's series or shock is written with it."""
+        is_own = node.accent and spelling_key(node.spelled) in self._processes
+        return replace(node, text=node.spelled, accent="") if is_own else node
+
     def name(self, node: Name) -> sp.Expr:
+        node = self._plain(node)
         model, key = self._model, spelling_key(node.text)
         if key in self._processes and node.subscript is not None and not self._parameter(node):
             return self._dated(node, node.subscript)
@@ -91,6 +126,7 @@ class _ExpressionReader(Reader):
         return super().name(node)
 
     def apply(self, head: Name, argument: Node) -> sp.Expr | None:
+        head = self._plain(head)
         key = spelling_key(head.text)
         if not isinstance(argument, Group) or key in FUNCTIONS:
             return super().apply(head, argument)

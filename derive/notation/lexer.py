@@ -25,6 +25,7 @@ class Token:
 _FONTS = "text|textrm|textit|textbf|mbox|mathrm|mathit|mathbf|mathsf|mathbb|mathcal|mathscr|boldsymbol|bm|operatorname"
 _PATTERNS = {
     "SIM": r"\\(?:overset|stackrel)\s*\{(?:[^{}]|\{[^{}]*\})*\}\s*(?:\{\s*\\sim\s*\}|\\sim)|\\sim(?![a-zA-Z])|[∼~]",
+    "IS_NOISE": r"\bis\s+(?:an?\s+)?(?:Gaussian\s+)?[wW]hite[\s-]+[nN]oise(?:\s+process)?\b",
     "BREAK": r"\\\\|\\q?quad(?![a-zA-Z])|\n|\b(?:where|with|and|for all|for)\b",
     "IGNORED": (
         r"[^\S\n]+|[$&\ufeff\u200b\u2061\u2062]|\\[,;:! \[\]()]|\\(?:begin|end|tag|label|hspace)\*?\s*\{[^{}]*\}"
@@ -71,6 +72,7 @@ _SPELLINGS = {
     ("FRACTION", ""): r"\frac \dfrac \tfrac",
     ("ACCENT", "hat"): r"\hat \widehat",
     ("ACCENT", "tilde"): r"\tilde \widetilde",
+    ("ACCENT", "dot"): r"\dot",
     ("ACCENT", "bar"): r"\bar \overline",
     ("SIGN", "+-"): r"± \pm",
     ("NAME", "oo"): r"∞ \infty",
@@ -105,6 +107,8 @@ def _scan(source: str, at: int, end: int) -> Iterator[Token]:
         if kind == "SIM":
             at, token = _distribution(source, span, end)
             yield from token
+        elif kind == "IS_NOISE":
+            yield from (Token("RELATION", "~", span), Token("DOTS", "...", span))
         elif kind == "FONT" and match["styled"] is not None:
             inner = list(_scan(source, *match.span("styled")))
             yield from (replace(token, kind="NAME") if token.kind == "WORD" else token for token in inner)

@@ -20,6 +20,9 @@ from derive.notation.syntax import Name
 _WORDS = (*FUNCTIONS, *VARIANCE_WORDS, *EXPECTATION_WORDS)
 _FAMILY = re.compile(r"[\s$\ufeff]*([A-Za-z]+)\s*\(([^()]*)\)[\s$]*")
 _LABEL = re.compile(r"[\s$]*(?:\\\w+\{)?S?(?:AR|MA|ARI?MA)\}?\s*\([^()]*\)\}?\s*:(?!=)", re.IGNORECASE)
+_EQUATION_NUMBER = re.compile(
+    r"(?<=[\w})\],.])(?P<gap>(?:\s|\\q?quad|\\[ ,;])+)(?P<tag>\([1-9][0-9]*(?:\.[0-9]+)*[a-z]?\))[\s$.]*$"
+)
 _ORDERS = {"AR": "p", "MA": "q", "ARMA": "pq"}
 _EXAMPLES = "Give a name such as ARMA(1,1), or an equation such as y_t = 0.5 y_{t-1} + e_t."
 
@@ -51,6 +54,8 @@ def parse_values(text: str) -> list[tuple[str, sp.Expr]]:
         if not (name and equals and value):
             hint = "Write them as in phi=0.4,theta=1/2. The decimal mark is a point."
             raise ArmaError("expected a name, an equals sign and a value", source=text, span=item.span(), hint=hint)
+        if re.fullmatch(r"[-+]?(?:nan|na|inf|infinity|oo|∞|none|null)", value, re.IGNORECASE):
+            raise ArmaError(f"{name} must be a finite number, not {value}")
         node = parse_expression(value, FUNCTIONS)
         values.append((name, Reader(value).read(node)))
     return values
@@ -76,6 +81,7 @@ def _named_model(text: str, declared: Declarations) -> Model:
 def _equation_model(text: str, declared: Declarations) -> Model:
     label = _LABEL.match(text)
     source = text[label.end() :].lstrip() if label else text
+    source = _without_equation_number(source)
     statements = split_statements(source, _WORDS)
     if not statements:
         raise ArmaError("this is neither a known model name nor an equation", source=text.strip(), hint=_EXAMPLES)
@@ -93,7 +99,19 @@ def _equation_model(text: str, declared: Declarations) -> Model:
     if sigma2 is None:
         uses_sigma = any(isinstance(n, Name) and n.text == "sigma" and n.subscript is None for n in equation.walk())
         sigma2 = (sp.Symbol(f"sigma_{letters.shock}") if uses_sigma else SIGMA) ** 2
+    if any(letters.time in symbol.name.split("_")[1:] for symbol in sigma2.free_symbols):
+        raise ArmaError(f"the variance of white noise cannot change with time, as {sigma2} does", source=source)
     return EquationReader(source, letters).model(equation, sigma2)
+
+
+def _without_equation_number(source: str) -> str:
+    number = _EQUATION_NUMBER.search(source)
+    if number is None:
+        return source
+    if number["gap"] == " ":
+        hint = "Leave an equation number out, and put a factor in front."
+        raise ArmaError("this may be an equation number or a factor", source=source, span=number.span("tag"), hint=hint)
+    return source[: number.start()]
 
 
 def _declare_noise(declared: Declarations, noise: str) -> None:

@@ -20,7 +20,7 @@ _JOINS = ("SIGN", "OPERATOR", "RELATION")
 
 def split_statements(source: str, known: Collection[str] = ()) -> list[list[Token]]:
     """Return the tokens of each statement. Commas, line breaks and wide spaces outside brackets separate them."""
-    tokens = list(_match_brackets(resolve_words(tokenize(source), known), source))
+    tokens = list(_match_brackets(_without_repeats(resolve_words(tokenize(source), known)), source))
     statements: list[list[Token]] = [[]]
     for at, token in enumerate(tokens):
         if token.kind not in ("COMMA", "BREAK"):
@@ -57,6 +57,18 @@ def parse_expression(source: str, known: Collection[str] = ()) -> Node:
     if extra:
         raise ArmaError("expected one expression", source=source, span=extra[0].span)
     return parse_statement(statements[0], source).sides[0]
+
+
+def _without_repeats(tokens: list[Token]) -> list[Token]:
+    """Drop a sign that ends one line and is printed again at the start of the next."""
+    kept: list[Token] = []
+    last: Token | None = None
+    for token in tokens:
+        is_repeat = last is not None and kept[-1].kind == "BREAK" and (last.kind, last.text) == (token.kind, token.text)
+        if not (is_repeat and token.kind in _JOINS):
+            kept.append(token)
+        last = last if token.kind == "BREAK" else token
+    return kept
 
 
 def _match_brackets(tokens: list[Token], source: str) -> Iterator[Token]:

@@ -15,6 +15,12 @@ DIFFERENCES = ("nabla", "Delta")
 LAG = sp.Dummy("L")
 
 
+def _is_numeral(node: Node) -> bool:
+    """Return whether this is a number, or a fraction that would make a mixed number with one before it."""
+    is_fraction = isinstance(node, Product) and node.operators == ("", "/")
+    return isinstance(node, Number) or (is_fraction and all(isinstance(n, Number) for n in list(node.walk())[1:]))
+
+
 class Reader:
     """Reads numbers, arithmetic and elementary functions, with every other name a symbol."""
 
@@ -54,7 +60,7 @@ class Reader:
 
     def symbol_name(self, node: Name) -> str:
         """Return an ASCII identifier such as phi_1, whatever the spelling."""
-        pieces = [node.text + node.accent]
+        pieces = [node.spelled]
         for part in node.subscript.walk() if node.subscript else ():
             if isinstance(part, Number | Name) and re.fullmatch(r"\w+", part.text):
                 pieces.append(part.text)
@@ -110,7 +116,7 @@ class Reader:
         values, at = [], 0
         while at < len(node.factors):
             factor, operator = node.factors[at], node.operators[at]
-            if at and not operator and isinstance(factor, Number) and isinstance(node.factors[at - 1], Number):
+            if at and not operator and isinstance(node.factors[at - 1], Number) and _is_numeral(factor):
                 raise self.error("two numbers stand side by side", factor, "Put an operator between them.")
             follows = at + 1 < len(node.factors) and not node.operators[at + 1]
             value = self._application(factor, node.factors[at + 1]) if follows else None

@@ -38,6 +38,11 @@ class Name(Node):
     subscript: Node | None = None
     accent: str = ""
 
+    @property
+    def spelled(self) -> str:
+        """The letter with its accent, as in ztilde."""
+        return self.text + self.accent
+
 
 @dataclass(frozen=True)
 class Power(Node):

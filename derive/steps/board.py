@@ -1,6 +1,6 @@
 """What all the sections need in order to write their steps."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import sympy as sp
@@ -126,9 +126,10 @@ class Board:
         return equations
 
 
-def _otherwise(cases: Iterable[sp.Basic]) -> sp.Basic:
+def _otherwise(cases: Sequence[sp.Basic]) -> sp.Basic:
     """Return the condition under which none of the cases applies."""
-    negated = [sp.Not(case) for case in cases]
+    classes = [part for case in cases for part in case.atoms(sp.Eq) if isinstance(part.lhs, sp.Mod)]
+    negated = [sp.Not(case) for case in classes or cases]
     if len(negated) == 2 and isinstance(negated[0], sp.LessThan) and negated[1] == sp.Ne(*negated[0].args):
         return sp.Lt(*negated[0].args)
     return sp.And(*negated)

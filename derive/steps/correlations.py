@@ -25,9 +25,11 @@ def acf_steps(board: Board) -> Iterator[Step]:
     if not board.p:
         yield board.step("acf_cuts_off", chain(Acf(k), sp.S.Zero, index=k, first=board.q + 1))
         return
-    yield board.step(
-        "acf_recursion", chain(Acf(k), board.ar_terms(lambda lag: Acf(k - lag)), index=k, first=board.q + 1)
-    )
+    recursion = chain(Acf(k), board.ar_terms(lambda lag: Acf(k - lag)), index=k, first=board.q + 1)
+    cuts_off = not board.model.invertible_equivalent().ar
+    yield board.step("acf_recursion", recursion, cuts_off=cuts_off)
+    if cuts_off:
+        return
     order = board.p // spacing(ar_polynomial(board.model.ar))
     if order <= (_MAX_NUMERIC_ORDER if all_numbers(board.model.ar) else _MAX_SYMBOLIC_ORDER):
         yield board.general_step("acf_closed_form", Acf, k)
@@ -54,7 +56,7 @@ def pacf_steps(board: Board) -> Iterator[Step]:
         yield board.step("pacf_cuts_off", *final, chain(Pacf(k), sp.S.Zero, index=k, first=board.p + 1))
     elif (board.p, board.q) == (0, 1):
         yield board.general_step("pacf_of_ma1", Pacf, k, first=1)
-    else:
+    elif board.model.invertible_equivalent().ma:
         yield board.step("pacf_tails_off")
 
 

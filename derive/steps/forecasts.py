@@ -7,6 +7,7 @@ import sympy as sp
 from derive.formal import Acovf, Forecast, Mean, Mse, Psi, Variance, terms, times
 from derive.steps.board import Board, chain
 from derive.steps.data import Equation, Step
+from derive.theory.lags import all_numbers
 
 _HORIZONS = (1, 2, 3)
 
@@ -21,6 +22,7 @@ def equivalent_steps(board: Board, invertible: Board) -> Iterator[Step]:
             chain(Variance(invertible.e(t)), invertible.model.sigma2),
             shock=board.e(t),
         )
+        yield invertible.step("equivalent_psi", *(chain(Psi(j), invertible.value(Psi(j))) for j in _HORIZONS[:-1]))
 
 
 def forecast_steps(board: Board) -> Iterator[Step]:
@@ -38,7 +40,7 @@ def forecast_steps(board: Board) -> Iterator[Step]:
     yield board.step("chain_rule", *map(chained, _HORIZONS))
     rule = terms(board.model.intercept, board.ar_terms(lambda lag: expected(h - lag)))
     yield board.step("forecast_recursion", chain(Forecast(h, t), rule, index=h, first=max(board.p, board.q) + 1))
-    if board.p == 1:
+    if board.p == 1 or (board.p == 2 and all_numbers(board.model.ar)):
         yield board.general_step("forecast_closed_form", lambda n: Forecast(n, t), h, first=1)
     if board.p:
         yield board.step("forecast_limit", chain(Forecast(sp.oo, t), Mean(), board.value(Mean())))

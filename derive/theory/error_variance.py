@@ -15,7 +15,7 @@ from derive.theory.general_term import Recurrent
 from derive.theory.lags import ar_coefficients, ar_polynomial
 from derive.theory.recursion import Recursion
 
-_MAX_SQUARED_ORDER = 14
+_MAX_SQUARED_ORDER = 3
 
 
 def squares_up_to(psi: Callable[[int], sp.Expr], horizon: int) -> sp.Expr:
@@ -30,7 +30,7 @@ def general_error_variance(psi: Recurrent, ma: Coefficients, horizon: sp.Expr, s
     if len(ar) <= 1:
         return _geometric(psi, partial_sum, horizon)
     explicit = all(len(factor) == 2 for factor, _ in irreducible_factors(ar_polynomial(ar)))
-    if stationary and not (all(c.is_Rational for c in ar) and (explicit or len(ar) == 2) and len(ar) <= 4):
+    if stationary and not (all(c.is_Rational for c in ar) and (explicit or len(ar) == 2) and len(ar) <= 3):
         return _variance_less_tail(psi, ma, partial_sum, horizon)
     try:
         squared = _recursion_of_partial_sums(ar)

@@ -73,10 +73,12 @@ class Recurrent:
                     (value, when if when.has(*index.free_symbols) else in_class & when) for value, when in found
                 )
                 conditions.extend(needs)
-        return [*cases[:-1], (cases[-1][0], sp.true)] if gap == 1 and cases else [
-            *cases,
-            (sp.S.Zero, sp.true),
-        ], conditions
+        classes = {part for _, when in cases for part in when.atoms(sp.Eq) if isinstance(part.lhs, sp.Mod)}
+        if not cases or (gap > 1 and len(classes) < gap):
+            cases.append((sp.S.Zero, sp.true))
+        elif gap == 1 or cases[-1][1] in classes:
+            cases[-1] = (cases[-1][0], sp.true)
+        return cases, conditions
 
 
 def _equals(index: sp.Expr, value: int) -> sp.Basic:

@@ -15,7 +15,7 @@ _COMMANDS = {name: name for name in GREEK} | {
     "Lambda": "Lambda",
     "Lamda": "Lambda",
 }
-_MARKS = ("hat", "tilde", "bar", "prime")
+_MARKS = ("hat", "tilde", "bar", "dot", "prime")
 _OPERATORS = {"cos": r"\cos", "sin": r"\sin", "acos": r"\arccos", "atan": r"\arctan", "exp": r"\exp", "log": r"\log"}
 _CONSTANTS = {sp.pi: r"\pi", sp.oo: r"\infty", -sp.oo: r"-\infty", sp.I: "i", sp.E: r"\mathrm{e}"}
 _ESCAPES = {**{c: "\\" + c for c in "$%&#{}"}, "\\": r"\backslash ", " ": r"\ ", "^": r"\wedge ", "~": r"\sim "}

@@ -17,7 +17,10 @@ def split_sign(term: sp.Expr) -> tuple[bool, sp.Expr]:
     """Return whether the term is written after a minus sign, and what follows the sign."""
     if isinstance(term, Factors):
         negative, first = split_sign(term.args[0])
-        return (True, times(first, *term.args[1:])) if negative else (False, term)
+        if not negative:
+            return False, term
+        also_negative, rest = split_sign(times(first, *term.args[1:]))
+        return not also_negative, rest
     coefficient, rest = term.as_coeff_Mul()
     if not coefficient.is_negative:
         return False, term

@@ -189,3 +189,17 @@ def test_models_are_immutable_values():
 def test_refusals_name_the_cause(attempt, cause):
     with pytest.raises(ArmaError, match=cause):
         attempt()
+
+
+def test_a_common_factor_with_surds_is_cancelled():
+    model = ARMA(ar=[sp.sqrt(2)], ma=[0, -2], sigma2=1)
+    assert (model.reduced().ma, model.variance()) == ((sp.sqrt(2),), 3)
+
+
+def test_an_all_pass_model_is_forecast_as_white_noise():
+    model = ARMA(ar=[0.5], ma=[-2], intercept=1, sigma2=1)
+    assert (model.forecast(1), model.forecast_error_variance(1), model.variance()) == (2, 4, 4)
+
+
+def test_a_coefficient_called_sigma_is_not_the_noise():
+    assert ARMA(ma=[sp.Symbol("sigma")]).acovf(1) == sp.Symbol("sigma") * sp.Symbol("sigma_e") ** 2

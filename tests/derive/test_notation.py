@@ -19,7 +19,8 @@ a, b, c, mu, phi, theta, sigma = sp.symbols("a b c mu phi theta sigma")
         r"$$X_{t} = 1 + \frac12 X_{t - 1} + \varepsilon_t - \tfrac{1}{4}\,\epsilon_{t-2}.$$",
         r"\begin{aligned} {x_t} &= 1 + 0{,}5 \cdot {x_{t-1}} \\ &\quad + w_t + -.25 w_{t-2} \end{aligned} \tag{3}",
         r"\left(1 - 0.5B\right)(Z_t - 2) = (1 - 0.5B)(1 + 0.5B) a_t",
-        r"y_t = 2 + \frac{1 - L^2/4}{1 - L/2} u_t",
+        r"y_t = 1 + 0.5 y_{t-1} + e_t - \\ & - 0.25 e_{t-2} \qquad (3.1)",
+        r"\tilde z_t = 1 + 0.5 \tilde{z}_{t-1} + a_t - 0.25 a_{t-2}, \text{ where } a_t \text{ is white noise}",
         "y[t] = 1 + 0.5*y[t-1] + e[t] - 2.5e-1*e[t-2]",
         "x(n) - x(n-1)/2 = 1 + u(n) - (1/2)**2 u(n-2)",
         "yₜ = 1 + 0.5yₜ₋₁ + εₜ − 0.25εₜ₋₂",
@@ -49,6 +50,10 @@ def test_every_spelling_gives_the_same_model(text):
         ("(1 - aL) dy_t = c + e_t", [a], [], c),
         ("u_t = phi*u_{t-1} + e_t", [phi], [], 0),
         ("e_t = phi e_{t-1} + u_t", [phi], [], 0),
+        ("u_t = phi u_{t-1} + x_t", [phi], [], 0),
+        ("e_t = x_t - theta e_{t-1}", [], [theta], 0),
+        (r"y_t = 2 + \frac{1 + \theta L}{1 - \phi L} u_t", [phi], [theta], 2 * (1 - phi)),
+        (r"y_t = e^{-1} y_{t-1} + \cos(\pi/3) u_{t-1} + u_t", [sp.exp(-1)], [sp.S.Half], 0),
         (r"\nabla \nabla_{3} y_t = a_t", [1, 0, 1, -1], [], 0),
         (r"\Delta^2 y_t = e_t", [2, -1], [], 0),
     ],
@@ -110,6 +115,13 @@ def test_the_declaration_decides_which_letter_is_the_shock():
         ("y_t = e_t, e_t ~ N(1, 2)", "mean 0", "1"),
         ("y_t = e_t, e_t ~ U(0, 1)", "white noise", "~ U"),
         ("y_t = __import__('os') + e_t", "unexpected character", "'"),
+        ("y_t = 0.5 y_{t-1} + e_t, Var(y_t) = 4", "is the series", "y_t"),
+        ("u_t = e_t + 0.5 e_{t-1}, u_t ~ N(0, 1)", "is the series", "u_t"),
+        ("y_t = 0.5 y_{t-1} + e_t (2)", "equation number", "(2)"),
+        (r"y_t = \phi y_{t-1} + \varphi y_{t-2} + e_t", "two shapes", r"\varphi"),
+        (r"y_t = \pi y_{t-1} + e_t", "3.14", r"\pi"),
+        ("(1 - 0.5B + 0.2B2) y_t = e_t", "ambiguous", "B2"),
+        ("y_t = 1½ + e_t", "side by side", "½"),
         ("ARMA(1)", "whole number", "1"),
     ],
 )
@@ -125,6 +137,7 @@ def test_errors_point_at_their_cause(text, cause, marked):
         ("", "neither"),
         ("GARCH(1,1)", "neither"),
         ("y_t = e_t, e_t ~ N(0, -1)", "positive"),
+        (r"y_t = e_t, e_t ~ N(0, \sigma_t^2)", "change with time"),
         ("y_t = e_t, u_t ~ N(0, 1)", "declared as u"),
         ("y_t = a y_{t-1} + e_t, |a| > 1", "not stationary"),
         ("y_t = " + "(" * 500 + "e_t" + ")" * 500, "nested"),
@@ -145,7 +158,16 @@ def test_values():
     ]
 
 
-PIECES = r"y_t y_{t-1} e_t e_{t-1} = + - * / ^ _ ( ) { } [ ] | , ~ 0 1 2 0.5 L B t k a \phi \frac \hat \nabla N E Var Cov gamma mse sqrt oo pi ..."
+def test_a_power_or_product_after_an_expectation_is_read_as_in_textbooks():
+    model = ARMA(1, 0)
+    assert evaluate(model, r"E(y_t - \mu)^2") == sigma**2 / (1 - phi**2)
+    assert evaluate(model, r"E(y_t - \mu)(y_{t-1} - \mu)") == phi * sigma**2 / (1 - phi**2)
+    with pytest.raises(ArmaError, match="ambiguous"):
+        evaluate(model, "E(y_t)^2")
+
+
+PIECES = r"""y_t y_{t-1} e_t e_{t-1} = + - * / ^ _ ( ) { } [ ] | , ~ 0 1 2 0.5 L B t k a \phi \frac \hat \nabla
+    N E Var Cov gamma mse sqrt oo pi ..."""
 SOUP = st.lists(st.sampled_from(PIECES.split()), max_size=7).map(" ".join)
 
 

@@ -86,3 +86,9 @@ def test_a_model_keeps_its_own_letters():
 def test_refusals_name_the_cause(attempt, cause):
     with pytest.raises(ArmaError, match=cause):
         attempt(numeric.closed_form(ARMA(1, 1)))
+
+
+@pytest.mark.parametrize("ar", [[0.7, 0.3], [1.9, -0.9], [-0.7, 0.3]])
+def test_a_unit_root_in_decimals_is_refused(ar):
+    with pytest.raises(ArmaError, match="not stationary"):
+        numeric.acovf(ar, [], 2)

@@ -34,6 +34,7 @@ def test_a_seed_repeats_the_paths():
         "y_t = 0.5 y_{t-1} + e_t + 2 e_{t-1}",
         "y_t = e_t + 3 e_{t-1} + e_{t-2} + 0.2 e_{t-3}",
         "y_t = e_t - e_{t-1}",
+        "y_t = (1 - B)^2 (1 - 0.3B) e_t",
         "(1 - 0.999L)^3 y_t = e_t",
         "y_{t+1} = 1 + a y_{t-11} + 3 e_t",
         "(1 - 2L) y_t = (1 - 2L) e_t",

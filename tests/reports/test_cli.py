@@ -32,7 +32,8 @@ def result(arma, *arguments):
     ],
 )
 def test_values(arma, model, values, quantity, expected):
-    assert result(arma, model, quantity, "--set", values)["value"] == pytest.approx(expected, rel=1e-9)
+    found = result(arma, model, quantity, "--set", values)["value"]
+    assert found == (None if expected is None else pytest.approx(expected, rel=1e-9))
 
 
 @pytest.mark.parametrize(
@@ -87,6 +88,7 @@ def test_text(arma, arguments, words):
         (["show", "y_t = y_{t-1}^2 + e_t"], "^^^^^^^^^"),
         (["show", "AR(1)", "--set", "rho=0.5"], "no parameter named rho"),
         (["show", "AR(1)", "--set", "phi=0,5"], "decimal mark"),
+        (["show", "AR(1)", "--set", "phi=nan"], "finite"),
         (["show", "AR(1)", "--set", "sigma2=-1"], "positive"),
         (["show", "AR(1)", "mean", "--set", "phi=1.5"], "not stationary"),
         (["show", "ARMA(1,1)", "pacf(k)"], "only for AR(p) and MA(1)"),

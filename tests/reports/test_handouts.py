@@ -24,6 +24,9 @@ MODELS = [
     r"y_t = e_t + \Theta e_{t-12}",
     "y_t = 0.5 y_{t-1} + e_t + 3 e_{t-1} + e_{t-2} + 0.2 e_{t-3}",
     "y_t = e_t - e_{t-1}",
+    "y_t = 0.5 y_{t-2} + e_t + 0.3 e_{t-1}",
+    "y_t = a y_{t-3} + e_t + b e_{t-1}",
+    "y_t = 1 + 0.5 y_{t-1} + e_t - 2 e_{t-1}",
     "(1 - 0.5L)(1 - 0.2L) y_t = 3 + 2 (1 - 0.5L) e_{t-1}",
     r"w_k = \gamma + \rho w_{k-1} + \epsilon_k + \mu \epsilon_{k-1}",
 ]
