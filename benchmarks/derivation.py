@@ -42,7 +42,8 @@ def solved() -> list[sp.Expr]:
         - model.sigma2 * sum(theta[j] * psi[j - k] for j in range(k, ORDER + 1))
         for k in range(ORDER + 1)
     ]
-    solution = sp.solve(equations, gamma)
+    # With its default simplifying and checking, solve takes many minutes.
+    solution = sp.solve(equations, gamma, simplify=False, check=False)
     return [sp.factor(solution[unknown]) for unknown in gamma]
 
 
