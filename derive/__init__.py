@@ -1,7 +1,7 @@
 """Exact results for ARMA models, as SymPy expressions."""
 
 from derive.errors import ArmaError
-from derive.families import AR, ARMA, MA
+from derive.families import AR, ARFIMA, ARIMA, ARMA, MA, SARIMA, seasonal_dummy
 from derive.model import Model
 from derive.moments import correlation, covariance, expectation, variance
 from derive.notation.models import parse_model
@@ -9,8 +9,11 @@ from derive.queries import evaluate
 
 __all__ = [
     "AR",
+    "ARFIMA",
+    "ARIMA",
     "ARMA",
     "MA",
+    "SARIMA",
     "ArmaError",
     "Model",
     "correlation",
@@ -18,5 +21,6 @@ __all__ = [
     "evaluate",
     "expectation",
     "parse_model",
+    "seasonal_dummy",
     "variance",
 ]

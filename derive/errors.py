@@ -35,3 +35,13 @@ class ArmaError(ValueError):
         if self.span is None:
             return [line]
         return [line, " " * (start - first) + "^" * max(1, min(end - first, len(line)) - (start - first))]
+
+
+class NotStationary(ArmaError):
+    """A quantity was asked for that only a stationary model has."""
+
+    def __init__(self, quantity: str, cause: str, *, hint: str = "") -> None:
+        super().__init__(f"the model is not stationary, so it has no {quantity}: {cause}", hint=hint)
+
+    def __reduce__(self) -> tuple[type, tuple[str], dict[str, object]]:
+        return ArmaError, (self.message,), vars(self)

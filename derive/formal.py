@@ -7,11 +7,13 @@ their value, so a handout's equations and a user's formula are judged by the sam
 from collections.abc import Callable
 
 import sympy as sp
+from sympy.core.symbol import Str
 from sympy.printing.precedence import PRECEDENCE
 
 from derive.algebra.parts import Part
 from derive.algebra.polynomials import in_powers_of
 from derive.errors import ArmaError
+from derive.inference.catalogue import CALLED
 from derive.model import Model
 from derive.moments import Moments
 from derive.theory.formula import Formula
@@ -27,7 +29,7 @@ class Formal(sp.Expr):
 
 
 class Mean(Formal):
-    """The mean of the series."""
+    """The mean of the series: Mean(), or Mean(date) where it changes."""
 
 
 class LongRunVariance(Formal):
@@ -68,6 +70,17 @@ class ForecastError(Formal):
 
 class Mse(Formal):
     """The forecast-error variance at a horizon."""
+
+
+class Called(Formal):
+    """A quantity that is written as a word with its arguments: `Called("loglik", T)`. `CALLED` lists them."""
+
+    def __new__(cls, word: str | Str, *args: sp.Basic | int) -> "Called":
+        return sp.Expr.__new__(cls, Str(word) if isinstance(word, str) else word, *map(sp.S, args))
+
+    @property
+    def word(self) -> str:
+        return self.args[0].name
 
 
 class Expectation(Formal):
@@ -132,7 +145,7 @@ def resolve(model: Model, expr: sp.Expr) -> Formula:
         return lambda index, *rest: moments.use(formula(model.index(index), *rest))
 
     rules: dict[type, Callable[..., sp.Expr]] = {
-        Mean: lambda: moments.use(formulas.mean()),
+        Mean: lambda date=model.t: moments.use(formulas.mean_at(date)),
         LongRunVariance: lambda: moments.use(formulas.long_run_variance()),
         Acovf: indexed(formulas.acovf),
         Acf: indexed(formulas.acf),
@@ -143,11 +156,12 @@ def resolve(model: Model, expr: sp.Expr) -> Formula:
         Forecast: indexed(model.forecast_formula),
         ForecastError: indexed(model.forecast_error_formula),
         Mse: indexed(formulas.forecast_error_variance),
+        Called: lambda word, *args: moments.use(CALLED[word.name].answer(model, args)),
         Expectation: moments.expectation,
         Variance: lambda x, given=None: moments.covariance(x, x, given),
         Covariance: moments.covariance,
         Correlation: moments.correlation,
-        Centred: lambda date: model.y(date) - moments.use(formulas.mean()),
+        Centred: lambda date: model.y(date) - moments.use(formulas.mean_at(date)),
         ArPolynomial: lambda z: in_powers_of(z, ar_polynomial(model.ar)),
         MaPolynomial: lambda z: in_powers_of(z, ma_polynomial(model.ma)),
         Terms: sp.Add,

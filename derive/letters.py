@@ -47,6 +47,7 @@ class Letters:
     shock: str = "e"
     time: str = "t"
     operator: str = "L"
+    dummy: str = "D"
 
     @property
     def y(self) -> UndefinedFunction:

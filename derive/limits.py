@@ -1,6 +1,6 @@
 """Sizes past which input is refused, because the answer would not come in reasonable time."""
 
-MAX_ORDER = 800
+MAX_ORDER = 1_200
 MAX_SYMBOLIC_ORDER = 100
 MAX_LAG = 100_000
 MAX_PACF_LAG = 500
@@ -10,3 +10,7 @@ MAX_TEXT_LENGTH = 20_000
 MAX_NESTING = 40
 MAX_EXPONENT = 1_000
 MAX_DIGITS = 1_000
+MAX_PERIOD = 366
+MAX_STEP = 1_000
+MAX_TREND_DEGREE = 10
+MAX_ESTIMATED = 30

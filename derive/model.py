@@ -1,247 +1,30 @@
-"""The one type of model. It is checked when it is made, and never changes."""
+"""The one type of model, with its results as SymPy objects."""
 
-from __future__ import annotations
-
-import re
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field, replace
-from functools import cached_property
-from typing import Any, TypeAlias
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any, Self
 
 import sympy as sp
 
-from derive.algebra.numbers import exact, sign
-from derive.algebra.ordering import symbol_key
+from derive import transforms
+from derive.algebra.numbers import exact
 from derive.algebra.parts import inline
-from derive.algebra.polynomials import Coefficients, cancel, product, trim
-from derive.algebra.textbook import tidy
-from derive.errors import ArmaError
-from derive.formulas import Formulas
-from derive.letters import Letters, fresh_name, spelling_key
-from derive.limits import MAX_ORDER
-from derive.theory.forecast import gaussian_quantile
-from derive.theory.formula import Formula
-from derive.theory.lags import ar_coefficients, ar_polynomial, ma_polynomial
-
-Index: TypeAlias = int | str | sp.Expr | float
-
-SIGMA = sp.Symbol("sigma")
-
-_SQUARED_SIGMA = re.compile(r"(?:\\?sigma|σ)(_\w+?)?(?:\^2|\*\*2|²|2)(_\w+)?")
+from derive.inference import likelihood, losses, predictors, statistics
+from derive.inference.information import estimation
+from derive.specification import Index, Specification
 
 
 @dataclass(frozen=True)
-class Model:
-    """y_t = intercept + sum_i ar_i y_{t-i} + u_t + sum_j ma_j u_{t-j}, with u_t = shock_scale e_{t-shock_delay}.
+class Model(Specification):
+    """Make a model with `ARMA`, `ARIMA`, `SARIMA`, `ARFIMA`, `AR`, `MA` or `parse_model`.
 
-    `sigma2` is the variance of e. Make a model with `ARMA`, `AR`, `MA` or `parse_model`. Results are SymPy objects;
-    a lag or horizon is a whole number, or a symbol (or its name) for the closed form that holds at all of them.
+    A lag, horizon or sample size is a whole number, or a symbol (or its name) for the closed form that holds at all of
+    them. With a trend or initial values, the moments are those at the date `model.t`.
 
     >>> from derive import ARMA
     >>> ARMA(1, 1).subs(phi=0.5, theta=0.3).acf(1)
     92/139
     """
-
-    ar: Coefficients = ()
-    ma: Coefficients = ()
-    intercept: sp.Expr = sp.S.Zero
-    sigma2: sp.Expr = SIGMA**2
-    letters: Letters = field(default_factory=Letters)
-    shock_scale: sp.Expr = sp.S.One
-    shock_delay: int = 0
-
-    def __post_init__(self) -> None:
-        checked = {
-            "ar": _coefficients(self.ar, "AR"),
-            "ma": _coefficients(self.ma, "MA"),
-            "intercept": exact(self.intercept, "the intercept"),
-            "sigma2": exact(self.sigma2, "the noise variance"),
-            "shock_scale": exact(self.shock_scale, "the weight of the shock"),
-        }
-        for name, value in checked.items():
-            object.__setattr__(self, name, value)
-        _require_positive(self.sigma2, "the noise variance")
-        if self.shock_scale == 0:
-            raise ArmaError("the weight of the current shock is zero, so its variance in the model is not positive")
-        if self.letters.time in (symbol.name for symbol in self.parameters):
-            raise ArmaError(f"{self.letters.time} stands for time, so it cannot be in a coefficient")
-
-    def __getstate__(self) -> dict[str, Any]:
-        """Leave the caches out of a pickle."""
-        return {name: getattr(self, name) for name in self.__dataclass_fields__}
-
-    @cached_property
-    def parameters(self) -> tuple[sp.Symbol, ...]:
-        """The symbols that the model holds, in textbook order."""
-        pieces = (*self.ar, *self.ma, self.intercept, self.sigma2, self.shock_scale)
-        return tuple(sorted({symbol for piece in pieces for symbol in piece.free_symbols}, key=symbol_key))
-
-    @property
-    def y(self) -> sp.FunctionClass:
-        """The series, as a function of time: `model.y(model.t - 1)`."""
-        return self.letters.y
-
-    @property
-    def e(self) -> sp.FunctionClass:
-        """The shock, as a function of time."""
-        return self.letters.e
-
-    @property
-    def t(self) -> sp.Symbol:
-        return self.letters.t
-
-    def subs(self, values: Mapping[Any, Any] | None = None, /, **named: Any) -> Model:
-        """Return the model with values for some parameters, given by name or by symbol.
-
-        `sigma` and `sigma2` set the noise's standard deviation and variance, whatever the model calls them.
-        """
-        point = self.point([*(values or {}).items(), *named.items()])
-
-        def put(expr: sp.Expr) -> sp.Expr:
-            return expr.xreplace(point)
-
-        # The scale goes into each MA weight first, so that a zero scale does not divide by zero.
-        weights = [put(tidy(self.shock_scale * c)) for c in ma_polynomial(self.ma)]
-        skipped = next((i for i, weight in enumerate(weights) if weight != 0), 0)
-        scale = weights[skipped]
-        return replace(
-            self,
-            ar=tuple(map(put, self.ar)),
-            ma=tuple(weight / scale for weight in weights[skipped + 1 :]) if scale != 0 else (),
-            intercept=put(self.intercept),
-            sigma2=put(self.sigma2),
-            shock_scale=scale,
-            shock_delay=self.shock_delay + skipped,
-        )
-
-    def point(self, values: Iterable[tuple[Any, Any]]) -> dict[sp.Symbol, sp.Expr]:
-        """Return the substitution that pairs of a name and a value come to."""
-        point: dict[sp.Symbol, sp.Expr] = {}
-        for name, value in values:
-            symbol, number = self._assignment(str(name), exact(value, str(name)))
-            if point.setdefault(symbol, number) != number:
-                raise ArmaError(f"{symbol} is given two different values")
-        return point
-
-    def find_parameter(self, name: str) -> sp.Symbol | None:
-        """Return the parameter of that name under any spelling. A lone `phi` also answers to `phi_1`, and back."""
-        by_key = {spelling_key(symbol.name): symbol for symbol in self.parameters}
-        by_key.update({symbol.name: symbol for symbol in self.parameters})
-        key = spelling_key(name)
-        if name in by_key or key in by_key:
-            return by_key.get(name, by_key.get(key))
-        stem = key.removesuffix("_1")
-        family = [s for s in self.parameters if re.fullmatch(rf"{re.escape(stem)}(_[1-9]\d*)?", spelling_key(s.name))]
-        if len(family) == 1 and spelling_key(family[0].name) in (stem, f"{stem}_1"):
-            return family[0]
-        return self.noise_parameter if key == "sigma" and self.sigma2.is_Pow else None
-
-    @property
-    def noise_parameter(self) -> sp.Symbol | None:
-        """The symbol that is the noise's standard deviation or its variance, if there is just one."""
-        symbol = self.sigma2.base if self.sigma2.is_Pow and self.sigma2.exp == 2 else self.sigma2
-        return symbol if symbol.is_Symbol else None
-
-    def _assignment(self, name: str, value: sp.Expr) -> tuple[sp.Symbol, sp.Expr]:
-        symbol = self.find_parameter(name)
-        squared = _SQUARED_SIGMA.fullmatch(name)
-        if symbol is None and (squared or name == "sigma"):
-            _require_positive(value, "the noise variance" if squared else name)
-            root = self.find_parameter("sigma" + (squared[1] or squared[2] or "")) if squared else None
-            if root is not None:
-                return root, sp.sqrt(value)
-            if self.sigma2.is_Symbol:
-                return self.sigma2, value if squared else value**2
-        if symbol is None:
-            known = ", ".join(parameter.name for parameter in self.parameters)
-            hint = f"Its parameters are: {known}." if known else "All its coefficients are numbers already."
-            raise ArmaError(f"the model has no parameter named {name}", hint=hint)
-        if self.sigma2 == symbol**2:
-            _require_positive(value, f"{name}, the square root of the noise variance,")
-        return symbol, value
-
-    @cached_property
-    def _cancelled(self) -> tuple[Coefficients, Coefficients, Coefficients]:
-        common, ar, ma = cancel(ar_polynomial(self.ar), ma_polynomial(self.ma))
-        # Cancelling 1 - L would drop the trend that an intercept builds up through it.
-        difference = (sp.S.One, sp.S.NegativeOne)
-        while self.intercept != 0 and tidy(sp.Add(*common)) == 0:
-            common, ar, ma = cancel(common, difference)[1], product(ar, difference), product(ma, difference)
-        return common, ar, ma
-
-    def common_factor(self) -> sp.Expr:
-        """Return the factor, in the lag operator, that the AR and MA polynomials share: 1 if there is none."""
-        operator = sp.Symbol(self.letters.operator)
-        return sp.Add(*(c * operator**i for i, c in enumerate(self._cancelled[0])))
-
-    def reduced(self) -> Model:
-        """Return the model with its common factor cancelled. Every result is derived from that model."""
-        common, ar, ma = self._cancelled
-        if len(common) == 1:
-            return self
-        intercept = tidy(self.intercept / sp.Add(*common)) if self.intercept != 0 else sp.S.Zero
-        return replace(self, ar=ar_coefficients(ar), ma=ma[1:], intercept=intercept)
-
-    def invertible_equivalent(self) -> Model:
-        """Return the model with the same autocovariances and no MA root inside the unit circle.
-
-        Its shock is the one-step forecast error, under a new letter if that differs from e.
-        """
-        found = self.formulas.innovations
-        if found is self.formulas:
-            return self
-        letters = replace(self.letters, shock=self.innovation.__name__)
-        return Model(found.ar, found.ma, found.intercept, found.sigma2, letters)
-
-    @cached_property
-    def innovation(self) -> sp.FunctionClass:
-        """The letter for the one-step forecast error, where that is not the shock itself."""
-        return sp.Function(fresh_name("uvwa", self.names))
-
-    @property
-    def names(self) -> list[str]:
-        """Every name that the model uses."""
-        letters = self.letters
-        return [letters.series, letters.shock, letters.time, *(symbol.name for symbol in self.parameters)]
-
-    @cached_property
-    def formulas(self) -> Formulas:
-        """The results with their named parts and conditions, for code that prints or compiles them."""
-        model = self.reduced()
-        return Formulas(model.ar, model.ma, model.intercept, self.sigma2 * self.shock_scale**2)
-
-    def innovation_at(self, date: sp.Expr) -> sp.Expr:
-        if self.formulas.innovations is self.formulas:
-            return self.shock_scale * self.e(date - self.shock_delay)
-        return self.innovation(date)
-
-    def forecast_formula(self, horizon: sp.Expr, origin: sp.Expr) -> Formula:
-        return self.formulas.forecast(horizon, lambda i: self.y(origin - i), lambda i: self.innovation_at(origin - i))
-
-    def forecast_error_formula(self, horizon: sp.Expr, origin: sp.Expr) -> Formula:
-        return self.formulas.forecast_error(horizon, lambda i: self.innovation_at(origin - i))
-
-    def interval_formula(self, horizon: sp.Expr, level: sp.Expr) -> Formula:
-        if level.is_number and not (level.is_extended_real and 0 < level < 1):
-            raise ArmaError(f"the level of an interval lies between 0 and 1, as 0.95 does, not {level}")
-        centre = self.forecast_formula(horizon, self.t)
-        variance = self.formulas.forecast_error_variance(horizon)
-        unit = self.noise_parameter if self.sigma2.is_Pow and not variance.expr.is_Piecewise else None
-        spread = sp.sqrt(variance.expr) if unit is None else unit * sp.sqrt(variance.expr / unit**2)
-        reach = gaussian_quantile(level) * spread
-        return Formula(sp.Tuple(centre.expr - reach, centre.expr + reach)).resting_on(centre, variance)
-
-    def index(self, value: Index) -> sp.Expr:
-        """Return a lag, horizon or frequency as a SymPy expression."""
-        if isinstance(value, str) and re.fullmatch(r"[^\W\d]\w*", value):
-            value = sp.Symbol(value)
-        if isinstance(value, float | sp.Number) and value in (sp.oo, float("inf")):
-            return sp.oo
-        index = exact(value, "a lag, horizon or frequency")
-        clash = {symbol.name for symbol in index.free_symbols} & {symbol.name for symbol in self.parameters}
-        if clash:
-            raise ArmaError(f"{min(clash)} is a parameter of the model", hint="Use another letter for the argument.")
-        return index
 
     def mean(self) -> sp.Expr:
         return inline(self.formulas.mean().expr)
@@ -290,28 +73,112 @@ class Model:
 
     def forecast_interval(self, h: Index, level: float | sp.Expr = 0.95) -> sp.Tuple:
         """Return the bounds between which y_{t+h} falls with probability `level`, if the shocks are Gaussian."""
-        return inline(self.interval_formula(self.index(h), exact(level, "the level")).expr)
+        return inline(losses.interval(self, self.index(h), exact(level, "the level")).expr)
 
     def stationarity(self) -> sp.Basic:
-        """Return the condition for every AR root to lie outside the unit circle: true or false for numbers."""
+        """Return the condition for every AR root to lie outside the unit circle, and d below 1/2."""
         return sp.And(*map(inline, self.formulas.stationarity))
 
     def invertibility(self) -> sp.Basic:
-        """Return the condition for every MA root to lie outside the unit circle: true or false for numbers."""
+        """Return the condition for every MA root to lie outside the unit circle, and d above -1/2."""
         return sp.And(*map(inline, self.formulas.invertibility))
 
+    def integration_order(self) -> sp.Expr:
+        """Return how often 1 is an AR root, plus any fractional d."""
+        return transforms.integration_order(self)
 
-def _coefficients(values: Iterable[Any], kind: str) -> Coefficients:
-    if isinstance(values, str | bytes | Mapping) or not isinstance(values, Iterable):
-        raise ArmaError(f"the {kind} coefficients must be a list, with lag 1 first, not {values!r}")
-    given = [exact(value, f"the {kind} coefficient at lag {lag}") for lag, value in enumerate(values, start=1)]
-    coefficients = trim([sp.S.One, *(c if c.is_Atom or tidy(c) != 0 else sp.S.Zero for c in given)])[1:]
-    if len(coefficients) > MAX_ORDER:
-        raise ArmaError(f"the {kind} order is {len(coefficients)}, and orders go up to {MAX_ORDER}")
-    return tuple(coefficients)
+    def differenced(self, lag: int | None = None) -> Self:
+        """Return the model of y_t - y_{t-lag}, or with no lag, of just the differences that make y stationary."""
+        return transforms.without_unit_roots(self) if lag is None else transforms.differenced(self, lag)
 
+    def detrended(self) -> Self:
+        """Return the model of the series less its mean."""
+        return transforms.detrended(self)
 
-def _require_positive(value: sp.Expr, what: str) -> None:
-    real = value.xreplace({symbol: sp.Dummy(real=True) for symbol in value.free_symbols})
-    if (value.is_number and sign(value) <= 0) or value.is_nonpositive or real.is_nonpositive:
-        raise ArmaError(f"{what} must be positive, not {value}")
+    def starting_from(self, *values: Any, shocks: Iterable[Any] = (), date: int = 0) -> Self:
+        """Return the model with the initial values y_0, y_{-1}, ..., and if `shocks` are given, e_0, e_{-1}, ..."""
+        return transforms.started(self, values, shocks, date)
+
+    def skip(self, n: int) -> Self:
+        """Return the model of every n-th value."""
+        return transforms.sampled(self, "skip", n)
+
+    def aggregate(self, n: int) -> Self:
+        """Return the model of the sums of n values, taken without overlap."""
+        return transforms.sampled(self, "aggregate", n)
+
+    def __add__(self, other: "Model") -> Self:
+        """Return the model of the sum of two independent series. A symbol that both have is one parameter."""
+        return transforms.added(self, other) if isinstance(other, Specification) else NotImplemented
+
+    def forecast_error_covariance(self, h: Index, other: Index) -> sp.Expr:
+        """Return the covariance of the errors at two horizons, from one origin."""
+        return inline(self.formulas.error_covariance(self.index(h), self.index(other)).expr)
+
+    def optimal_forecast(
+        self, h: Index, loss: str = "quadratic", a: Index | None = None, b: Index | None = None
+    ) -> sp.Expr:
+        """Return the forecast with the least expected loss, for Gaussian shocks. The error e is outcome less forecast.
+
+        The losses are "quadratic", "absolute", "linlin" (a e above 0, -b e below) and "linex" (exp(a e) - a e - 1).
+        """
+        weights = [self.index(weight) for weight in (a, b) if weight is not None]
+        return inline(losses.optimal_forecast(self, self.index(h), loss, *weights).expr)
+
+    def forecast_quantile(self, h: Index, probability: Index) -> sp.Expr:
+        return inline(losses.quantile(self, self.index(h), self.index(probability)).expr)
+
+    def forecast_density(self, h: Index, x: Index) -> sp.Expr:
+        """Return the density of y_{t+h} at x, given the series up to t, for Gaussian shocks."""
+        return inline(losses.density(self, self.index(h), self.index(x)).expr)
+
+    def predictor(self, n: int, h: int = 1) -> sp.Expr:
+        """Return the best linear predictor of y_{t+h} from the n values y_t, ..., y_{t-n+1}."""
+        return inline(predictors.predictor(self, self.index(n), self.index(h)).expr)
+
+    def predictor_mse(self, n: int, h: int = 1) -> sp.Expr:
+        return inline(predictors.predictor_mse(self, self.index(n), self.index(h)).expr)
+
+    def loglik(self, T: Index) -> sp.Expr:
+        """Return the exact Gaussian log-likelihood of y(1)..y(T). Only an autoregression has it at a general T."""
+        return inline(likelihood.loglik(self, self.index(T)).expr)
+
+    def conditional_loglik(self, T: Index) -> sp.Expr:
+        """Return the log-likelihood given the first p values, with zero for the shocks up to then."""
+        return inline(likelihood.conditional_loglik(self, self.index(T)).expr)
+
+    def css(self, T: Index) -> sp.Expr:
+        """Return the conditional sum of squares, over the dates p + 1 to T."""
+        return inline(likelihood.css(self, self.index(T)).expr)
+
+    def gauss_newton(self) -> dict[sp.Symbol, sp.Eq]:
+        """Return, for each parameter, the recursion for minus the derivative of the residual."""
+        return likelihood.gauss_newton(self)
+
+    def moment_estimates(self) -> dict[sp.Expr, sp.Expr]:
+        """Return the Yule-Walker estimates of an AR(p), or the moment estimate of an MA(1), in r_1, r_2, ..."""
+        return {symbol: inline(value) for symbol, value in statistics.moment_estimates(self).items()}
+
+    def estimated(self) -> tuple[sp.Symbol, ...]:
+        """Return the coefficients that the rows of `information` and `asymptotic_covariance` belong to."""
+        return tuple(estimation(self).parameters)
+
+    def information(self) -> sp.ImmutableMatrix:
+        """Return the Fisher information in one observation."""
+        return sp.ImmutableMatrix([list(map(inline, row)) for row in estimation(self).information])
+
+    def asymptotic_covariance(self) -> sp.ImmutableMatrix:
+        """Return the limit of T times the covariance matrix of the Gaussian maximum-likelihood estimates."""
+        return sp.ImmutableMatrix([list(map(inline, row)) for row in estimation(self).covariance])
+
+    def avar(self, name: str | sp.Symbol) -> sp.Expr:
+        """Return the limit of T times the variance of an estimate: of a parameter, "mean", "sigma" or "sigma2"."""
+        return inline(estimation(self).avar(str(name)).expr)
+
+    def bartlett(self, k: Index, other: Index | None = None) -> sp.Expr:
+        """Return the limit of T times the variance of a sample autocorrelation, or the covariance of two."""
+        return inline(statistics.general_bartlett(self, self.index(k), self.index(k if other is None else other)).expr)
+
+    def mean_variance(self, T: Index) -> sp.Expr:
+        """Return the variance of the mean of T observations."""
+        return inline(statistics.mean_variance(self, self.index(T)).expr)

@@ -6,24 +6,30 @@ which for shocks that are only uncorrelated means the best linear predictor.
 """
 
 from collections import defaultdict
+from collections.abc import Sequence
 from itertools import product
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from derive.algebra.field import Field, TooLarge
-from derive.algebra.parts import Part, expand_parts, inline, inputs_of, is_random, parts_of
+from derive.algebra.parts import Part, expand_parts, inline, is_random, parts_of
+from derive.algebra.polynomials import product as product_of
 from derive.algebra.rootsum import SumOverRoots
 from derive.algebra.textbook import textbook
 from derive.errors import ArmaError
-from derive.letters import fresh_name
+from derive.formulas import Formulas, FractionalFormulas, StartedFormulas
 from derive.model import Model
 from derive.theory.formula import Assumption, Formula
+from derive.theory.structure import difference
 
 # The coefficient of each product of random variables. The empty product holds the constant.
 Monomials = dict[tuple[sp.Expr, ...], sp.Expr]
 
 _MAX_TIDY_TERMS = 45
+
+# The series with its unit roots differenced away.
+_DIFFERENCED = sp.Function("differenced series")
 
 
 def expectation(model: Model, x: sp.Expr, given: sp.Expr | None = None) -> sp.Expr:
@@ -84,7 +90,7 @@ class Moments:
 
     def correlation(self, x: sp.Expr, y: sp.Expr, given: sp.Expr | None = None) -> sp.Expr:
         if given is None and x.func == y.func == self.model.y:
-            return self.use(self.model.formulas.acf(self._lag(x, y)))
+            return self.use(self.model.formulas.correlation_at(self._date(x), self._date(y)))
         first, second = (collected(self.covariance(side, side, given)) for side in (x, y))
         if 0 in (first, second):
             raise ArmaError("a correlation needs two variances that are not zero")
@@ -99,21 +105,44 @@ class Moments:
         An identity in y and e follows from the model just when every coefficient here is zero.
         """
         model, terms = self.model.reduced(), defaultdict(lambda: sp.S.Zero, monomials(x))
-        dates = [v.args[0] for variables in terms for v in variables if v.func == model.y]
-        offsets = [date - dates[0] for date in dates]
-        if any(len(variables) > 1 for variables in terms) or not all(offset.is_Integer for offset in offsets):
-            return terms
-        for offset in range(max(offsets, default=-1), min(offsets, default=0) + len(model.ar) - 1, -1):
-            date = dates[0] + offset
+        for date in self._reducible_dates(terms, len(model.ar)) if model.d == 0 else ():
             weight = terms.pop((model.y(date),), sp.S.Zero)
-            terms[()] += weight * model.intercept
-            for lag, phi in enumerate(model.ar, start=1):
+            if weight == 0:
+                continue
+            terms[()] += weight * model.intercept_at(date)
+            for lag, phi in _present(model.ar, 1):
                 terms[(model.y(date - lag),)] += weight * phi
-            for lag, theta in enumerate((1, *model.ma), start=model.shock_delay):
+            for lag, theta in _present((1, *model.ma), model.shock_delay):
                 terms[(model.e(date - lag),)] += weight * theta * model.shock_scale
         return terms
 
+    def _reducible_dates(self, terms: Monomials, kept: int) -> list[sp.Expr]:
+        """Return the dates of y in a linear expression, newest first and without gaps, but for the `kept` oldest."""
+        dates = [v.args[0] for variables in terms for v in variables if v.func == self.model.y]
+        offsets = [date - dates[0] for date in dates]
+        if any(len(variables) > 1 for variables in terms) or not all(offset.is_Integer for offset in offsets):
+            return []
+        return [dates[0] + n for n in range(max(offsets, default=-1), min(offsets, default=0) + kept - 1, -1)]
+
+    def _in_differences(self, x: sp.Expr) -> Monomials:
+        """Write as much of `x` as can be in the differenced series. A random walk has no moments, but its steps have."""
+        formulas, y = self.model.formulas, self.model.y
+        unit = formulas.unit_roots.unit
+        if isinstance(formulas, FractionalFormulas):
+            unit = product_of(unit, difference(1, formulas.whole_differences))
+        if x.is_Pow or (x.is_Mul and sum(map(is_random, x.args)) > 1):
+            factors = x.args if x.is_Mul else [x.base] * int(x.exp)
+            linear = [sp.Add(*(c * sp.Mul(*v) for v, c in self._in_differences(f).items())) for f in factors]
+            return monomials(sp.Mul(*linear))
+        terms = defaultdict(lambda: sp.S.Zero, monomials(x))
+        for date in self._reducible_dates(terms, len(unit) - 1):
+            weight = terms[(_DIFFERENCED(date),)] = terms.pop((y(date),), sp.S.Zero)
+            for lag, c in _present(unit[1:], 1):
+                terms[(y(date - lag),)] -= weight * c
+        return terms
+
     def _monomials(self, x: sp.Expr, degree: int, *, unconditional: bool) -> Monomials:
+        x = self._with_stated_shocks(x)
         terms = monomials(x)
         known = (self.model.y, self.model.e, self.model.innovation)
         for variables in terms:
@@ -122,18 +151,35 @@ class Moments:
             for variable in variables:
                 if variable.func not in known or len(variable.args) != 1:
                     raise ArmaError(f"{variable} is neither the series {known[0]} nor the shock {known[1]}")
-        if unconditional and not self.model.formulas.may_be_stationary:
-            # The differences of a random walk have moments, although the walk has none.
-            terms = {variables: collected(c) for variables, c in self.remainder(x).items()}
+        formulas = self.model.formulas
+        if unconditional and not formulas.may_be_stationary and self.model.start is None:
+            found = self._in_differences(x) if formulas.is_integrated else self.remainder(x)
+            terms = {variables: collected(c) for variables, c in found.items()}
         return {variables: c for variables, c in terms.items() if c != 0}
 
-    def _lag(self, later: sp.Expr, earlier: sp.Expr, delay: int = 0) -> sp.Expr:
-        return self.model.index(later.args[0] - earlier.args[0] - delay)
+    def _with_stated_shocks(self, x: sp.Expr) -> sp.Expr:
+        start = self.model.start
+        return x if start is None else x.xreplace({self.model.e(start.date - i): v for i, v in enumerate(start.shocks)})
+
+    def _date(self, variable: sp.Expr) -> sp.Expr:
+        return self.model.index(variable.args[0])
+
+    def _formulas_of(self, variable: sp.Expr) -> Formulas | None:
+        """Return the formulas of a series, or None for a shock."""
+        formulas = self.model.formulas
+        return (
+            formulas
+            if variable.func == self.model.y
+            else formulas.differenced
+            if variable.func == _DIFFERENCED
+            else None
+        )
 
     def _mean(self, variable: sp.Expr, given: sp.Expr | None) -> sp.Expr:
         is_series = variable.func == self.model.y
         if given is None:
-            return self.use(self.model.formulas.mean()) if is_series else sp.S.Zero
+            formulas = self._formulas_of(variable)
+            return sp.S.Zero if formulas is None else self.use(formulas.mean_at(self._date(variable)))
         horizon = self._horizon(variable, given)
         if horizon is None:
             return variable
@@ -157,43 +203,34 @@ class Moments:
 
     def _pair(self, u: sp.Expr, v: sp.Expr, given: sp.Expr | None) -> sp.Expr:
         model, formulas = self.model, self.model.formulas
-        if v.func == model.y:
+        if self._formulas_of(u) is None or v.func == model.y:
             u, v = v, u
+        left, right = self._formulas_of(u), self._formulas_of(v)
         if given is not None:
             first, second = self._horizon(u, given), self._horizon(v, given)
             if first is None or second is None:
                 return sp.S.Zero
-            if v.func == model.y:
-                return self._error_covariance(first, second)
-        if v.func == model.y:
-            return self.use(formulas.acovf(self._lag(u, v)))
+            if right is not None:
+                return self.use(formulas.error_covariance(first, second))
+            left = left and (left.unstarted if isinstance(left, StartedFormulas) else left)
+        if left is not None and right is not None:
+            return self.use(left.covariance_at(self._date(u), self._date(v)))
         is_shock = v.func == model.e
-        noise = model.sigma2 if is_shock else formulas.innovations.sigma2
         if u.func == v.func:
-            return sp.Piecewise((noise, sp.Eq(self._lag(u, v), 0)), (0, True))
-        if u.func != model.y:
+            noise = model.sigma2 if is_shock else formulas.innovations.sigma2
+            return sp.Piecewise((noise, sp.Eq(self._date(u) - self._date(v), 0)), (0, True))
+        if left is None:
             raise ArmaError(
                 "the covariances between a non-invertible model's shocks and forecast errors are not derived"
             )
         if is_shock:
-            return self.use(formulas.psi(self._lag(u, v, model.shock_delay)).scaled(noise * model.shock_scale))
-        return self.use(formulas.innovations.psi(self._lag(u, v)).scaled(noise))
+            entering = self._date(v) + model.shock_delay
+            return self.use(left.shock_covariance_at(self._date(u), entering).scaled(1 / model.shock_scale))
+        return self.use(left.innovations.shock_covariance_at(self._date(u), self._date(v)))
 
-    def _error_covariance(self, first: sp.Expr, second: sp.Expr) -> sp.Expr:
-        if first == second:
-            return self.use(self.model.formulas.forecast_error_variance(first))
-        innovations = self.model.formulas.innovations
-        self.basis = self.basis.assuming(Assumption.INVERTIBLE)
-        shared = sp.Min(first, second)
-        taken = [*self.model.names, *(symbol.name for symbol in inputs_of(first * second))]
-        j = sp.Symbol(fresh_name("jim", taken), integer=True, nonnegative=True)
 
-        def term(step: sp.Expr) -> sp.Expr:
-            return self.use(innovations.psi(step)) * self.use(innovations.psi(step + abs(first - second)))
-
-        if shared.is_Integer:
-            return innovations.sigma2 * sp.Add(*(term(sp.Integer(step)) for step in range(shared)))
-        return innovations.sigma2 * sp.Sum(inline(term(j)), (j, 0, shared - 1))
+def _present(coefficients: Sequence[sp.Expr], first: int) -> list[tuple[int, sp.Expr]]:
+    return [(lag, c) for lag, c in enumerate(coefficients, start=first) if c != 0]
 
 
 def monomials(expr: sp.Expr) -> Monomials:
@@ -242,7 +279,7 @@ def collected(expr: sp.Expr) -> sp.Expr:
             return coefficient
         return joined if coefficient.has(Part) else min(joined, coefficient, key=sp.count_ops)
 
-    if expr.has(sp.Piecewise, sp.Sum) or any(power.exp.free_symbols for power in expr.atoms(sp.Pow)):
+    if expr.has(sp.Piecewise, sp.Sum, sp.exp, sp.log) or any(power.exp.free_symbols for power in expr.atoms(sp.Pow)):
         return expr
     try:
         return sp.Add(*(short(c) * sp.Mul(*variables) for variables, c in monomials(expr).items()))

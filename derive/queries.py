@@ -10,6 +10,7 @@ from sympy.core.function import AppliedUndef
 from derive import formal
 from derive.algebra.parts import inline
 from derive.errors import ArmaError
+from derive.inference import losses
 from derive.model import Model
 from derive.moments import collected
 from derive.notation.expressions import read_expression
@@ -18,7 +19,22 @@ from derive.notation.reader import Reader
 from derive.notation.syntax import Group
 from derive.theory.formula import Formula
 
-PROPERTIES = ("stationarity", "invertibility", "roots", "common_factor", "invertible_equivalent")
+PROPERTIES = (
+    "stationarity",
+    "invertibility",
+    "roots",
+    "common_factor",
+    "invertible_equivalent",
+    "differenced",
+    "overdifferenced",
+    "detrended",
+    "orders",
+    "information",
+    "asymptotic_covariance",
+    "gauss_newton",
+    "moment_estimates",
+    "yule_walker",
+)
 
 _INTERVAL = re.compile(r"\s*(?:forecast_)?interval\s*(\(.*\))\s*", re.DOTALL)
 _MOMENTS = (formal.Expectation, formal.Variance, formal.Covariance, formal.Correlation)
@@ -49,7 +65,7 @@ def answer(model: Model, text: str, point: Mapping[sp.Symbol, sp.Expr], valued: 
     interval = _INTERVAL.fullmatch(text)
     if interval:
         horizon, level = _interval_arguments(interval[1])
-        return Answer(sp.Tuple(horizon, level), valued.interval_formula(valued.index(horizon), level))
+        return Answer(sp.Tuple(horizon, level), losses.interval(valued, valued.index(horizon), level))
     asked = read_expression(text, model, (*PROPERTIES, "interval"))
     if not asked.has(formal.Formal, AppliedUndef, *model.parameters):
         raise ArmaError(

@@ -1,7 +1,8 @@
 """ARMA results in floating point: the derived formulas as NumPy functions, and their check by simulation."""
 
-from numeric.agreement import Agreement, Check, check_by_simulation
+from numeric.agreement import Agreement, check_by_simulation
 from numeric.arrays import acf, acovf, forecast_error_variance, pacf, psi
+from numeric.checks.trial import Check
 from numeric.lambdified import ClosedForm, closed_form
 from numeric.paths import simulate
 

@@ -76,11 +76,16 @@ def summed_squares(weights: Columns) -> Columns:
     return list(accumulate(weight * weight for weight in weights))
 
 
+def invertible_numbers(ma: Columns) -> tuple[Columns, float]:
+    """Return the invertible equivalent of one model's MA coefficients, and the factor for its noise variance."""
+    flipped, growth = invertible_equivalent(tuple(trim([sp.S.One, *(sp.Rational(float(theta)) for theta in ma)])[1:]))
+    return [mpmath.mpf(theta.evalf(60)) for theta in flipped], float(growth)
+
+
 def error_variances_of_one(ar: Columns, ma: Columns, count: int) -> Columns:
     """Return the error variances of one model for unit noise, whether it is invertible or not."""
-    flipped, growth = invertible_equivalent(tuple(trim([sp.S.One, *(sp.Rational(float(theta)) for theta in ma)])[1:]))
-    weights = psi_weights(ar, [mpmath.mpf(theta.evalf(60)) for theta in flipped], count)
-    return [float(growth) * total for total in summed_squares(weights)]
+    flipped, growth = invertible_numbers(ma)
+    return [growth * total for total in summed_squares(psi_weights(ar, flipped, count))]
 
 
 def correlations(gamma: Columns) -> Columns:

@@ -3,10 +3,12 @@
 from collections.abc import Callable, Sequence
 from functools import cached_property
 
+import numpy as np
 import sympy as sp
 
 from derive.algebra.parts import parts_of
 from derive.algebra.polynomials import Scalar
+from derive.theory.factorisation import MaFactor
 
 
 class Compiled:
@@ -19,19 +21,42 @@ class Compiled:
         parts = parts_of(expressions)
         names = {old: sp.Symbol(f"x{i}") for i, old in enumerate((*arguments, *parts))}
         self._arguments = [names[argument] for argument in arguments]
-        self._stages = [(names[part], part.value.xreplace(names)) for part in parts]
-        self._results = [expr.xreplace(names) for expr in expressions]
+        self._stages = [(names[part], _prepared(part.value).xreplace(names)) for part in parts]
+        self._results = [_prepared(expr).xreplace(names) for expr in expressions]
 
     @cached_property
     def on_arrays(self) -> Callable[[Sequence[Scalar]], list[Scalar]]:
-        return self._lambdify("numpy")
+        needs_scipy = sp.Tuple(*self._results, *(value for _, value in self._stages)).has(
+            sp.gamma, sp.erfinv, sp.Integral
+        )
+        return self._lambdify("scipy" if needs_scipy else "numpy")
 
     @cached_property
     def in_high_precision(self) -> Callable[[Sequence[Scalar]], list[Scalar]]:
         return self._lambdify("mpmath")
 
     def _lambdify(self, module: str) -> Callable[[Sequence[Scalar]], list[Scalar]]:
+        modules = [{"MaFactor": _ma_factor}, module]
         function = sp.lambdify(
-            self._arguments, self._results, module, cse=lambda results: (self._stages, results), docstring_limit=0
+            self._arguments, self._results, modules, cse=lambda results: (self._stages, results), docstring_limit=0
         )
+        if module == "scipy" and any(
+            result.has(sp.Integral) for result in (*self._results, *dict(self._stages).values())
+        ):
+            each = np.vectorize(lambda *values: tuple(function(*values)))
+            return lambda values: list(
+                np.reshape(each(*values), (len(self._results), *np.broadcast_shapes(*map(np.shape, values))))
+            )
         return lambda values: function(*values)
+
+
+def _prepared(expr: sp.Expr) -> sp.Expr:
+    """Write dummies as cases, which broadcast."""
+    return expr.xreplace(
+        {delta: sp.Piecewise((1, sp.Eq(*delta.args)), (0, True)) for delta in expr.atoms(sp.KroneckerDelta)}
+    )
+
+
+@np.vectorize
+def _ma_factor(index: int, *covariances: float) -> float:
+    return float(MaFactor(int(index), *(sp.Rational(float(c)) for c in covariances)))

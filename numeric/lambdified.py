@@ -1,31 +1,24 @@
-"""A model's derived formulas as NumPy functions.
+"""A model's derived formulas as NumPy functions. This adds the theory of estimation to moments and forecasts."""
 
-The formulas for the first lags are lambdified, and later lags follow from the model's recursion. A formula in the
-roots would divide by their differences, and so fail where roots nearly coincide.
-"""
-
-from collections.abc import Callable
 from functools import cache, cached_property
 
-import mpmath
 import numpy as np
 import sympy as sp
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
+from sympy.core.function import AppliedUndef
 
 from derive import ArmaError, Model
-from derive.algebra.polynomials import Scalar
-from derive.limits import MAX_LAG, MAX_PACF_LAG
-from derive.theory.formula import Formula
-from derive.theory.lags import all_numbers
-from derive.theory.recursion import Recursion
-from numeric.arrays import Columns, correlations, error_variances_of_one, partial_correlations, summed_squares
+from derive.algebra.arithmetic import unnamed
+from derive.inference import likelihood, statistics
+from derive.inference.information import estimation
+from derive.inference.predictors import one_step_predictors
+from derive.limits import MAX_LAG
+from numeric.arrays import Columns
+from numeric.bound import Given, columns_of, whole_numbers
 from numeric.compiled import Compiled
-from numeric.guard import is_doubtful, is_stable, require_stationary, tabulate
-from numeric.inputs import Array, common_shape, first_true, in_row, positive_array, real_array, whole_number
-from numeric.points import default_values
-
-# Runs a compiled list of formulas at the parameter values in hand, in whichever precision they have.
-Evaluate = Callable[[Compiled], list[Scalar]]
+from numeric.forecasts import MAX_OBSERVATIONS, ForecastFunctions, history
+from numeric.guard import is_doubtful, is_stable, tabulate
+from numeric.inputs import Array, common_shape, real_array, whole_number
 
 
 def closed_form(model: Model) -> "ClosedForm":
@@ -40,195 +33,163 @@ def closed_form(model: Model) -> "ClosedForm":
     return ClosedForm(model)
 
 
-class ClosedForm:
-    """Parameters go by keyword. An intercept that is left out is 0, and the noise variance (`sigma2` or `sigma`) 1."""
+class ClosedForm(ForecastFunctions):
+    """Parameters go by keyword. An intercept that is left out is 0, and the noise variance (`sigma2` or `sigma`) 1.
+
+    What changes with time takes the date as one more keyword, `t`. A sample `y` holds y_1..y_T along its last axis.
+    """
 
     def __init__(self, model: Model) -> None:
-        self.model = model
-        self._formulas = model.formulas
-        self._p, self._q = len(self._formulas.ar), len(self._formulas.ma)
-        self._compiled = cache(self._compile)
-        self._forecast = cache(self._compile_forecast)
+        super().__init__(model)
+        self._avar = cache(lambda name: Compiled(model.parameters, [estimation(model).avar(name).expr]))
+        self._matrix = cache(self._compile_matrix)
 
-    def mean(self, /, **parameters: ArrayLike) -> Array:
-        return self._stationary(lambda run: run(self._compiled("mean", 0)), self._values(parameters))[..., 0][()]
+    def loglik(self, y: ArrayLike, /, **parameters: ArrayLike) -> Array:
+        """Return the exact Gaussian log-likelihood: of the differences, for an integrated model."""
+        levels = columns_of(history(y))
+        is_ar = not self._q and self.model.d == 0
+        whole_number(len(levels), "the number of observations", len(self._unit), MAX_LAG if is_ar else MAX_OBSERVATIONS)
+        x = self._deviations(levels, len(levels), parameters)
+        # Past its order, an autoregression's predictions no longer change.
+        count = min(len(x), self._p - len(self._unit) + 2) if is_ar else len(x)
+        rows, shares = one_step_predictors(self._correlations(count, parameters), unnamed)
+        variance, total = self._differenced.variance(**parameters), 0.0
+        for at, value in enumerate(x):
+            error = value - sum(a * x[at - lag] for lag, a in enumerate(rows[min(at, count - 1)], start=1))
+            total += _log_density(error**2, 1, variance * shares[min(at, count - 1)])
+        return np.asarray(total)[()]
 
-    def variance(self, /, **parameters: ArrayLike) -> Array:
-        return self.acovf(0, **parameters)
+    def residuals(self, y: ArrayLike, /, **parameters: ArrayLike) -> Array:
+        """Return the residuals at the dates p + 1 to T, with zero for the shocks before."""
+        first, values, levels = likelihood.first_residual(self.model), self._values(parameters), columns_of(history(y))
+        whole_number(len(levels), "the number of observations", first, MAX_LAG)
+        ar, ma, _ = self._split(self._coefficients.on_arrays(values))
+        found: list[Array] = [np.zeros(common_shape([*values, levels[0]]))] * (len(ma) + 1)
+        for date in range(first, len(levels) + 1):
+            fitted = sum(c * levels[date - 1 - lag] for lag, c in enumerate(ar, start=1))
+            fitted += sum(c * found[-lag] for lag, c in enumerate(ma, start=1))
+            found.append(found[0] + levels[date - 1] - self._intercept.on_arrays([*values, date])[0] - fitted)
+        return np.stack(found[len(ma) + 1 :], axis=-1)
 
-    def long_run_variance(self, /, **parameters: ArrayLike) -> Array:
-        formula = self._compiled("long_run_variance", 0)
-        return self._stationary(lambda run: run(formula), self._values(parameters))[..., 0][()]
+    def css(self, y: ArrayLike, /, **parameters: ArrayLike) -> Array:
+        return (self.residuals(y, **parameters) ** 2).sum(axis=-1)
 
-    def acovf(self, k: ArrayLike, /, **parameters: ArrayLike) -> Array:
-        return self._even(k, parameters, lambda gamma: gamma)
+    def conditional_loglik(self, y: ArrayLike, /, **parameters: ArrayLike) -> Array:
+        sigma2 = self._coefficients.on_arrays(self._values(parameters))[-1]
+        return _log_density(self.css(y, **parameters), history(y).shape[-1] - self._p, sigma2)
 
-    def acf(self, k: ArrayLike, /, **parameters: ArrayLike) -> Array:
-        return self._even(k, parameters, correlations)
+    def regressors(self, y: ArrayLike, /, **parameters: ArrayLike) -> dict[str, Array]:
+        """Return, for each parameter, minus the derivatives of the residuals, by the Gauss-Newton recursion."""
+        values, levels = self._values(parameters), columns_of(history(y))
+        residuals = columns_of(self.residuals(y, **parameters))
+        zero = np.zeros_like(residuals[0])
+        shocks, found = [zero] * self._q + residuals, {}
+        for name, recursion in self._recursions.items():
+            slopes = [zero] * self._q
+            for at in range(len(residuals)):
+                past = [*levels[at : at + self._p], *shocks[at : at + self._q], *slopes[at:]]
+                slopes.append(zero + recursion.on_arrays([*values, at + self._p + 1, *past])[0])
+            found[name] = np.stack(slopes[self._q :], axis=-1)
+        return found
 
-    def pacf(self, k: ArrayLike, /, **parameters: ArrayLike) -> Array:
-        _lags(k, MAX_PACF_LAG * 10)
-        return self._even(k, parameters, partial_correlations, needs_ma_margin=True)
+    def gauss_newton_step(self, y: ArrayLike, /, **parameters: ArrayLike) -> dict[str, Array]:
+        """Return what one step towards the least sum of squares adds to each parameter."""
+        regressors = self.regressors(y, **parameters)
+        design = np.stack(list(regressors.values()), axis=-1)
+        steps = np.linalg.pinv(design) @ self.residuals(y, **parameters)[..., np.newaxis]
+        return {name: steps[..., at, 0][()] for at, name in enumerate(regressors)}
 
-    def psi(self, j: ArrayLike, /, **parameters: ArrayLike) -> Array:
-        return self._weights("psi", j, parameters)
+    def moment_estimates(self, r: ArrayLike, /) -> dict[str, Array]:
+        """Return the Yule-Walker or MA(1) estimates, from the sample autocorrelations r_1, r_2, ... on the last axis."""
+        names, compiled = self._moment_estimates
+        given = columns_of(np.atleast_1d(real_array(r, "the autocorrelations")))[: len(names)]
+        if len(given) < len(names):
+            raise ArmaError(f"this needs the autocorrelations at lags 1 to {len(names)}")
+        if self._q and (np.abs(given[0]) > 0.5).any():
+            raise ArmaError("no MA(1) has a first autocorrelation above 1/2 in size", hint="Try an AR(1).")
+        return dict(zip(names, compiled.on_arrays(given), strict=True))
 
-    def pi(self, j: ArrayLike, /, **parameters: ArrayLike) -> Array:
-        return self._weights("pi", j, parameters)
+    def information(self, /, **parameters: ArrayLike) -> Array:
+        """Return the information in one observation, with rows in the order of `model.estimated()`."""
+        return self._square("information", parameters)
 
-    def spectrum(self, w: ArrayLike, /, **parameters: ArrayLike) -> Array:
-        values = [*self._values(parameters), real_array(w, "the frequency")]
-        return self._stationary(lambda run: run(self._spectrum), values, needs_ma_margin=True)[..., 0][()]
+    def asymptotic_covariance(self, /, **parameters: ArrayLike) -> Array:
+        return self._square("covariance", parameters)
 
-    def forecast_error_variance(self, h: ArrayLike, /, **parameters: ArrayLike) -> Array:
-        """Where the parameters make the model non-invertible, this is the variance for its invertible equivalent."""
-        horizons, values = _lags(h), self._values(parameters)
-        if (horizons < 0).any():
-            raise ArmaError("a forecast horizon cannot be negative")
-        count = int(horizons.max(initial=1))
+    def avar(self, name: str, /, **parameters: ArrayLike) -> Array:
+        return self._regular(self._avar(str(name)), parameters)[..., 0][()]
 
-        def fast(x: Columns) -> Columns:
-            sigma2 = self._coefficients.on_arrays(x)[-1]
-            weights = self._sequence("psi", count, lambda compiled: compiled.on_arrays(x))
-            return [0.0, *(sigma2 * total for total in summed_squares(weights))]
+    def bartlett(self, k: ArrayLike, other: ArrayLike | None = None, /, **parameters: ArrayLike) -> Array:
+        """Return the limit of T times the variance of a sample autocorrelation, or the covariance of two."""
+        self.variance(**parameters)  # Refuses values that are not stationary.
+        lags = [whole_numbers(k), whole_numbers(k if other is None else other)]
+        return self._one_by_one(statistics.bartlett, lags, self._values(parameters))
 
-        def precise(x: Columns) -> Columns:
-            ar, ma, sigma2 = self._split(self._coefficients.in_high_precision(x))
-            return [0.0, *(sigma2 * total for total in error_variances_of_one(ar, ma, count))]
+    def mean_variance(self, size: int, /, **parameters: ArrayLike) -> Array:
+        """Return the variance of the mean of `size` observations."""
+        self._formulas.require_stationary("variance of the sample mean")
+        rho = self._correlations(whole_number(size, "the number of observations", 1, MAX_LAG), parameters)
+        total = sum((size - lag) * min(lag + 1, 2) * value for lag, value in enumerate(rho))
+        return self.variance(**parameters) * total / size**2
 
-        return _pick(tabulate(fast, precise, values, common_shape(values), self._doubtful(values, ar=False)), horizons)
+    def _square(self, name: str, parameters: Given) -> Array:
+        table, count = self._regular(self._matrix(name), parameters), len(self.model.estimated())
+        return table.reshape(*table.shape[:-1], count, count)
 
-    def forecast(self, h: int, y: ArrayLike = (), e: ArrayLike = (), /, **parameters: ArrayLike) -> Array:
-        """Return the forecast `h` steps ahead. `y` and `e` hold the past values and one-step errors, oldest first."""
-        compiled, values = self._forecast(whole_number(h, "the horizon", 1, MAX_LAG)), self._values(parameters)
-        past = [*_newest_first(y, self._p, "values"), *_newest_first(e, self._q, "one-step errors")]
+    def _compile_matrix(self, name: str) -> Compiled:
+        return Compiled(self.model.parameters, [x for row in getattr(estimation(self.model), name) for x in row])
 
-        def check_invertible(x: Columns) -> Columns:
-            ma = self._split(self._coefficients.in_high_precision(x))[1]
-            # Shrinking the coefficients a little lets roots on the circle pass.
-            if not is_stable([-c * mpmath.mpf(1 - 1e-12) ** i for i, c in enumerate(ma, 1)]):
-                raise ArmaError("the model is not invertible", hint="Put the numbers in with Model.subs first.")
-            return [0.0]
-
-        if self._formulas.innovations is self._formulas and not all_numbers(self._formulas.ma):
-            tabulate(lambda _: [0.0], check_invertible, values, common_shape(values), self._doubtful(values, ar=False))
-        return (compiled.on_arrays([*values, *past])[0] + np.zeros(common_shape([*values, *past])))[()]
-
-    def _compile(self, quantity: str, count: int) -> Compiled:
-        """Compile a quantity at its first `count` lags, or one that has no lag."""
-        formula: Callable[..., Formula] = getattr(self._formulas, quantity)
-        found = [formula(sp.Integer(lag)) for lag in range(count)] if count else [formula()]
-        return Compiled(self.model.parameters, [result.expr for result in found])
-
-    def _compile_forecast(self, horizon: int) -> Compiled:
-        series, errors = ([sp.Dummy() for _ in range(count)] for count in (self._p, self._q))
-        formula = self._formulas.forecast(sp.Integer(horizon), series.__getitem__, errors.__getitem__)
-        return Compiled([*self.model.parameters, *series, *errors], [formula.expr])
-
-    @cached_property
-    def _spectrum(self) -> Compiled:
-        w = sp.Dummy()
-        return Compiled([*self.model.parameters, w], [self._formulas.spectrum(w).expr])
-
-    @cached_property
-    def _coefficients(self) -> Compiled:
-        return Compiled(self.model.parameters, [*self._formulas.ar, *self._formulas.ma, self._formulas.sigma2])
-
-    def _split(self, coefficients: list[Scalar]) -> tuple[Columns, Columns, Scalar]:
-        return coefficients[: self._p], coefficients[self._p : -1], coefficients[-1]
-
-    def _sequence(self, quantity: str, count: int, run: Evaluate) -> Columns:
-        ar, ma, _ = self._split(run(self._coefficients))
-        first = run(self._compiled(quantity, min(count, max(self._p, self._q) + 1)))
-        sequence = Recursion([-theta for theta in ma] if quantity == "pi" else ar, known=first)
-        return [sequence[n] for n in range(count)]
-
-    def _even(
-        self,
-        k: ArrayLike,
-        parameters: dict[str, ArrayLike],
-        finish: Callable[[Columns], Columns],
-        needs_ma_margin: bool = False,
-    ) -> Array:
-        lags = np.abs(_lags(k))
-        count = int(lags.max(initial=0)) + 1
-        table = self._stationary(
-            lambda run: finish(self._sequence("acovf", count, run)), self._values(parameters), needs_ma_margin
-        )
-        return _pick(table, lags)
-
-    def _weights(self, quantity: str, j: ArrayLike, parameters: dict[str, ArrayLike]) -> Array:
-        lags, values = np.maximum(_lags(j), -1), self._values(parameters)
-
-        def kernel(x: Columns) -> Columns:
-            return [
-                0.0,
-                *self._sequence(quantity, int(lags.max(initial=0)) + 1, lambda compiled: compiled.on_arrays(x)),
-            ]
-
-        return _pick(tabulate(kernel, kernel, values, common_shape(values), doubtful=False), lags + 1)
-
-    def _stationary(
-        self, columns: Callable[[Evaluate], Columns], values: list[Array], needs_ma_margin: bool = False
-    ) -> Array:
-        count = len(self.model.parameters)
+    def _regular(self, compiled: Compiled, parameters: Given) -> Array:
+        """Evaluate asymptotic theory, and refuse values at which it does not hold."""
+        values, scores = self._values(parameters), self._score_denominators
+        if self.model.d != 0 and (np.abs(self._d.on_arrays(values)[0]) >= 0.5).any():
+            raise ArmaError("the usual asymptotic theory needs d between -1/2 and 1/2")
 
         def precise(x: Columns) -> Columns:
-            require_stationary(self._coefficients.in_high_precision(x[:count])[: self._p])
-            return columns(lambda compiled: compiled.in_high_precision(x))
+            if not all(is_stable(score.in_high_precision(x)) for score in scores):
+                raise ArmaError("the usual asymptotic theory needs a stationary and invertible model")
+            try:
+                return compiled.in_high_precision(x)
+            except ZeroDivisionError:
+                raise ArmaError("the parameters are not identified") from None
 
-        doubtful = self._doubtful(values[:count], ar=True) | (
-            needs_ma_margin and self._doubtful(values[:count], ar=False)
-        )
-        return tabulate(
-            lambda x: columns(lambda compiled: compiled.on_arrays(x)), precise, values, common_shape(values), doubtful
-        )
-
-    def _doubtful(self, values: list[Array], *, ar: bool) -> NDArray[np.bool_]:
-        phi, theta, _ = self._split(self._coefficients.on_arrays(values))
-        return is_doubtful(phi if ar else [-c for c in theta])
-
-    def _values(self, given: dict[str, ArrayLike]) -> list[Array]:
-        """Return an array for each parameter of the model, in order."""
-        model, found = self.model, {}
-        for name, value in given.items():
-            placeholder = sp.Dummy(positive=True)
-            ((symbol, rule),) = model.point([(name, placeholder)]).items()
-            is_noise = symbol == model.noise_parameter
-            if symbol in found:
-                raise ArmaError(f"{symbol} is given twice")
-            array = positive_array(value, name) if is_noise else real_array(value, name)
-            found[symbol] = array ** float(rule.as_base_exp()[1])
-        found = {symbol: np.asarray(float(value)) for symbol, value in default_values(model).items()} | found
-        missing = [symbol.name for symbol in model.parameters if symbol not in found]
-        if missing:
-            raise ArmaError(f"this needs a value for {', '.join(missing)}")
-        values = [found[symbol] for symbol in model.parameters]
-        shape = common_shape(values)
         with np.errstate(all="ignore"):
-            *coefficients, sigma2 = self._coefficients.on_arrays(values)
-            bad = np.broadcast_to(~(np.isfinite(sum(coefficients) + sigma2) & (sigma2 > 0)), shape)
-        if bad.any():
-            raise ArmaError(f"a coefficient is undefined, or the variance is not positive{in_row(first_true(bad))}")
-        return values
+            doubtful = ~np.isfinite(sum(compiled.on_arrays(values), np.zeros(common_shape(values))))
+        for score in scores:
+            doubtful = doubtful | is_doubtful(score.on_arrays(values))
+        return tabulate(compiled.on_arrays, precise, values, common_shape(values), doubtful)
+
+    @cached_property
+    def _score_denominators(self) -> list[Compiled]:
+        bottoms = dict.fromkeys(score.bottom for score in estimation(self.model).scores)
+        return [Compiled(self.model.parameters, [-c for c in bottom[1:]]) for bottom in bottoms]
+
+    @cached_property
+    def _moment_estimates(self) -> tuple[list[str], Compiled]:
+        estimates = statistics.moment_estimates(self.model)
+        compiled = Compiled(statistics.sample_correlations(self.model), list(estimates.values()))
+        return [symbol.name for symbol in estimates], compiled
+
+    @cached_property
+    def _recursions(self) -> dict[str, Compiled]:
+        model, t = self.model, self.model.t
+
+        def compiled(equation: sp.Eq) -> Compiled:
+            lagged = ((model.y, self._p), (model.e, self._q), (equation.lhs.func, self._q))
+            past = [process(t - lag) for process, count in lagged for lag in range(count, 0, -1)]
+            if equation.rhs.atoms(AppliedUndef) - set(past):
+                raise ArmaError("a coefficient that is estimated has been set to zero or cancelled")
+            return Compiled([*model.parameters, t, *past], [equation.rhs])
+
+        return {symbol.name: compiled(equation) for symbol, equation in model.gauss_newton().items()}
 
 
-def _lags(values: ArrayLike, most: int = MAX_LAG) -> NDArray[np.int64]:
-    array = real_array(values, "a lag or horizon")
-    if (array != np.round(array)).any() or (np.abs(array) > most).any():
-        raise ArmaError(f"a lag or horizon must be a whole number, of size {most:,} at most")
-    return array.astype(np.int64)
+def _log_density(squares: Array, count: int, variance: Array) -> Array:
+    """Return the summed log-densities of `count` independent normal values, from the sum of their squares."""
+    return _gaussian().on_arrays([count, variance, squares])[0]
 
 
-def _pick(table: Array, columns: NDArray[np.int64]) -> Array:
-    """Take from each row of a table the column that broadcasts against it."""
-    shape = common_shape([table[..., 0], columns])
-    spread = np.broadcast_to(table, (*shape, table.shape[-1]))
-    return np.take_along_axis(spread, np.broadcast_to(columns, shape)[..., np.newaxis], axis=-1)[..., 0][()]
-
-
-def _newest_first(past: ArrayLike, count: int, what: str) -> list[Array]:
-    array = np.atleast_1d(real_array(past, f"the past {what}"))
-    if array.shape[-1] < count:
-        raise ArmaError(f"a forecast needs the last {count} {what}, and got {array.shape[-1]}")
-    return [array[..., -1 - i] for i in range(count)]
+@cache
+def _gaussian() -> Compiled:
+    arguments = [sp.Dummy() for _ in range(3)]
+    return Compiled(arguments, [likelihood.gaussian(*arguments)])

@@ -6,10 +6,7 @@ from collections.abc import Iterator
 import sympy as sp
 
 from derive import ArmaError, Model
-from derive.theory.lags import ar_polynomial, ma_polynomial
-from derive.theory.stability import is_stable
-
-Point = dict[sp.Symbol, sp.Expr]
+from derive.specification import Point
 
 _AR_PATTERN = (5, -3, 2, 1, -1)
 _MA_PATTERN = (4, 2, -3, 1, -2)
@@ -17,9 +14,9 @@ _RANDOM_TRIES = 400
 
 
 def default_values(model: Model) -> Point:
-    """Return 0 for each symbol that is only in the intercept, and 1 for each that only scales the noise."""
-    dynamic = sp.Tuple(*model.ar, *model.ma).free_symbols
-    noise = (model.sigma2 * model.shock_scale).free_symbols
+    """Return 0 for each symbol that is only in the intercept or an initial value, and 1 for each that only scales the noise."""
+    dynamic = sp.Tuple(*(c for part in model.components for c in (*part.ar, *part.ma, part.d))).free_symbols
+    noise = sp.Tuple(*(part.sigma2 * part.shock_scale for part in model.components)).free_symbols
     return {symbol: sp.Integer(symbol in noise) for symbol in model.parameters if symbol not in dynamic}
 
 
@@ -37,22 +34,26 @@ def with_defaults(model: Model, point: Point | None = None) -> Point:
 
 
 def example_point(model: Model) -> Point | None:
-    """Return round values at which the model is stationary and invertible, or None if none are found.
+    """Return round values at which the model is as stationary and invertible as it can be, or None if none are found.
 
     The intercept is not 0 and sigma is not 1, since a formula that left either out would pass at those.
     """
     fixed = {symbol: value + 1 for symbol, value in default_values(model).items()}
-    needs_invertible = sp.false not in model.formulas.invertibility
+    formulas = model.formulas
+    needs_invertible = sp.false not in formulas.invertibility and model.origin is None
+    needs_stationary = formulas.differenced.may_be_stationary
     for trial in _trials(model, [symbol for symbol in model.parameters if symbol not in fixed]):
         try:
-            valued = model.subs(fixed | trial).reduced()
+            valued = model.subs(fixed | trial).formulas
         except ArmaError:
             continue
-        keeps_order = (len(valued.ar), len(valued.ma)) == (len(model.formulas.ar), len(model.formulas.ma))
+        keeps_order = (len(valued.ar), len(valued.ma)) == (len(formulas.ar), len(formulas.ma))
         if (
             keeps_order
-            and is_stable(ar_polynomial(valued.ar))
-            and (not needs_invertible or is_stable(ma_polynomial(valued.ma)))
+            and valued.unit_roots.counts == formulas.unit_roots.counts
+            and valued.may_be_stationary == formulas.may_be_stationary
+            and (not needs_stationary or valued.differenced.may_be_stationary)
+            and (not needs_invertible or sp.false not in valued.invertibility)
         ):
             point = fixed | trial
             return {symbol: point[symbol] for symbol in model.parameters}
@@ -60,7 +61,7 @@ def example_point(model: Model) -> Point | None:
 
 
 def _trials(model: Model, symbols: list[sp.Symbol]) -> Iterator[Point]:
-    in_ar = sp.Tuple(*model.ar).free_symbols
+    in_ar = sp.Tuple(*(c for part in model.components for c in part.ar)).free_symbols
     groups = [([s for s in symbols if s in in_ar], _AR_PATTERN), ([s for s in symbols if s not in in_ar], _MA_PATTERN)]
     for scale in (10, 20, 50, 100, 1000):
         yield {

@@ -11,7 +11,7 @@ from derive.algebra.identity import SAMPLE_POINTS
 from derive.steps.data import Derivation
 from derive.steps.derivation import derivation
 from numeric import Agreement, check_by_simulation
-from numeric.agreement import LEVEL
+from numeric.checks.forecasts import LEVEL, LINLIN_WEIGHTS
 from numeric.inputs import whole_number
 from numeric.points import example_point
 from reports.files import compile_pdf, write_whole
@@ -95,6 +95,7 @@ class Handout:
             not_simulated=self.not_simulated,
             seed=self.seed,
             level=LEVEL,
+            linlin_weights=LINLIN_WEIGHTS,
             math=setter.math,
             value=setter.value,
             Q=formal,

@@ -13,6 +13,7 @@ from derive.algebra.rootsum import SumOverRoots, in_decimals
 from derive.theory.formula import Assumption
 from derive.theory.roots import Root
 from reports.answers import Result, equation_of
+from reports.naming import family_name
 from reports.printing.glossary import Glossary
 from reports.printing.latex import LatexPrinter
 from reports.printing.source import SourcePrinter
@@ -20,11 +21,23 @@ from reports.show_text import result_notes
 
 
 def show_json(model: Model, results: Sequence[Result]) -> dict[str, Any]:
-    latex = LatexPrinter(model)
     return {
-        "model": " = ".join(map(latex, equation_of(model))),
+        **_described(model),
         "results": [_entry(model, result) for result in results],
         "notes": result_notes(model, results),
+    }
+
+
+def _described(model: Model) -> dict[str, Any]:
+    latex, source = LatexPrinter(model), SourcePrinter(model.letters, {}).doprint
+    return {
+        "model": " = ".join(map(latex, equation_of(model))),
+        "name": family_name(model),
+        "ar": list(map(source, model.ar)),
+        "ma": list(map(source, model.ma)),
+        "d": source(model.d),
+        "intercept": source(model.intercept),
+        "sigma2": source(model.sigma2),
     }
 
 
@@ -58,6 +71,10 @@ def _entry(model: Model, result: Result) -> dict[str, Any]:
         entry["exact"] = source(exact)
     if any(node.args[0].free_symbols != {node.args[3]} for node in readable.atoms(SumOverRoots)):
         entry["conditions"].append("distinct roots")
+    if result.equivalent is not None:
+        entry["model"] = _described(result.equivalent)
+    if result.estimated:
+        entry["estimated"] = [symbol.name for symbol in result.estimated]
     if result.roots:
         entry["roots"] = {side.lower(): [_root(root) for root in roots] for side, roots in result.roots.items()}
     return entry
@@ -75,6 +92,8 @@ def _assumed(model: Model, assumptions: frozenset[Assumption], source: Any) -> l
 def _value(expr: sp.Basic) -> float | None:
     if expr in (sp.true, sp.false) and not isinstance(expr, sp.Expr):
         return float(bool(expr))
+    if expr.has(sp.Sum) and expr.is_number and not expr.has(sp.oo):
+        expr = expr.doit()
     return finite(approximate(expr)) if isinstance(expr, sp.Expr) and not is_random(expr) else None
 
 

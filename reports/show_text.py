@@ -1,6 +1,7 @@
 """`arma show` for a terminal."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import sympy as sp
 
@@ -8,11 +9,15 @@ from derive import Model
 from derive.algebra.numbers import approximate
 from derive.algebra.parts import Part
 from derive.algebra.rootsum import SumOverRoots
+from derive.formulas import Start
+from derive.steps.forms import operator_equation, shape_of
+from derive.steps.sampling import order_bound
+from derive.theory.deterministic import period_of
 from derive.theory.formula import Assumption
-from reports.answers import Result, equation_of
+from reports.answers import Result, equation_of, with_named_parts
 from reports.naming import family_name
 from reports.printing.chains import links
-from reports.printing.glossary import Glossary
+from reports.printing.glossary import Definition, Glossary
 from reports.printing.plain import PlainPrinter
 from reports.rendering import render
 
@@ -24,12 +29,13 @@ _MAX_REPEATED_PARTS = 12
 def show_text(model: Model, results: Sequence[Result]) -> str:
     page = _Page(model)
     assumed = [kind for kind in Assumption if any(kind in result.formula.assumptions for result in results)]
+    heading = page.heading()
     entries = [page.entry(result) for result in results]
     return render(
         "show.txt.j2",
         page=page,
         model=model,
-        name=family_name(model),
+        heading=heading,
         entries=entries,
         assumed={kind.value: page.conditions(kind) for kind in assumed if model.formulas.conditions(kind)},
         notes=result_notes(model, results),
@@ -37,17 +43,25 @@ def show_text(model: Model, results: Sequence[Result]) -> str:
 
 
 def result_notes(model: Model, results: Sequence[Result]) -> list[str]:
-    forecasts = any(Assumption.INVERTIBLE in r.formula.assumptions and r.kind == "formula" for r in results)
-    return model_notes(model, forecasts=forecasts, weights=any(result.uses_weights for result in results))
+    forecasts = any(
+        Assumption.INVERTIBLE in r.formula.assumptions and r.kind == "formula" and not r.estimated for r in results
+    )
+    estimated = max((result.estimated for result in results), key=len, default=())
+    return model_notes(model, forecasts=forecasts, weights=any(r.uses_weights for r in results), estimated=estimated)
 
 
-def model_notes(model: Model, *, forecasts: bool, weights: bool) -> list[str]:
+def model_notes(model: Model, *, forecasts: bool, weights: bool, estimated: Sequence[sp.Symbol] = ()) -> list[str]:
     """Return what a reader must know about how the model was read, given what kinds of result were shown."""
     formulas = model.formulas
     is_rescaled = weights and (model.shock_scale, model.shock_delay) != (1, 0)
     text = render(
         "notes.txt.j2",
         page=_Page(model),
+        model=model,
+        estimated=estimated,
+        period=period_of(model.intercept),
+        bound=order_bound(model),
+        is_rounded=model.origin is not None and model.origin.is_rounded,
         common=None if model.reduced() is model else model.common_factor(),
         reduced=model.reduced(),
         shock=model.shock_scale * model.e(model.t - model.shock_delay) if is_rescaled else None,
@@ -61,8 +75,42 @@ class _Page:
         self._model = model
         self.print = PlainPrinter(model)
         self._glossary = Glossary(model, self.print)
+        self._in_heading: list[Definition] = []
 
-    def equation(self, model: Model) -> str:
+    def heading(self) -> dict[str, object]:
+        """Return how the model is named and written, with what it comes from."""
+        model, named = self._model, with_named_parts(self._model)
+        parts = self._in_heading = self._glossary.introduce([*named.ma, named.sigma2])
+        shape = shape_of(model.ar, model.ma)
+        is_factored = (
+            model.d == 0
+            and model.origin is None
+            and len(model.ar) + len(model.ma) > 1
+            and (shape.differences or shape.period > 1)
+        )
+        start = model.start or Start(())
+        stated = [
+            (f(start.date - i), x)
+            for f, xs in ((model.y, start.series), (model.e, start.shocks))
+            for i, x in enumerate(xs)
+        ]
+        return {
+            "name": family_name(model),
+            "equation": self.equation(named),
+            "factored": " = ".join(map(self.print, operator_equation(model))) if is_factored else "",
+            "where": [f"{name} {self.chain(value)}" for name, value in parts],
+            "initial": [f"{self.print(variable)} = {self.print(value)}" for variable, value in stated],
+            "sources": [self.equation(part) for part in model.origin.components] if model.origin else [],
+        }
+
+    def described(self, model: Model) -> str:
+        named = with_named_parts(model)
+        parts = [
+            f",  {name} {self.chain(value)}" for name, value in self._glossary.introduce([*named.ma, named.sigma2])
+        ]
+        return f"{family_name(model)},  {self.equation(named)}{''.join(parts)}"
+
+    def equation(self, model: Any) -> str:
         left, right = equation_of(model)
         return (
             f"{self.print(left)} = {self.print(right)},  Var({self.print(model.e(model.t))}) {self.chain(model.sigma2)}"
@@ -85,11 +133,13 @@ class _Page:
     def entry(self, result: Result) -> dict[str, object]:
         expr = result.formula.expr
         definitions = self._glossary.introduce([expr, *result.formula.conditions], _MAX_REPEATED_PARTS)
+        definitions = [definition for definition in definitions if definition not in self._in_heading]
         cases = expr.args if isinstance(expr, sp.Piecewise) else [(expr, None)]
         pieces = [expr, *(value for _, value in definitions)]
         return {
             "result": result,
             "cases": [line for case in cases for line in self._lines(*case)] if result.kind == "formula" else [],
+            "rows": [f"{self.print(label)} {self.chain(value)}" for label, value in result.rows],
             "inequalities": [self.print(condition) for condition in result.conditions],
             "where": [f"{name} {self.chain(value)}" for name, value in definitions],
             "provided": [self.print(condition) for condition in result.formula.conditions],

@@ -27,6 +27,7 @@ def simulation_json(model: Model, agreement: Agreement, seed: int) -> dict[str, 
         "false_alarm_rate": agreement.false_alarm_rate,
         "paths": agreement.paths,
         "seed": seed,
+        "not_checked": list(agreement.left_out),
         "parameters": {symbol.name: float(value) for symbol, value in agreement.point.items()},
         "notes": model_notes(model, forecasts=True, weights=True),
     }

@@ -188,7 +188,7 @@ class Field:
             )
         )
 
-    def coefficients(self, polynomial: Polynomial, variable: sp.Symbol) -> list[Ratio]:
+    def coefficients(self, polynomial: Polynomial, variable: sp.Expr) -> list[Ratio]:
         """Return the coefficients of 1, `variable`, `variable`**2 and so on."""
         at = self.generators.index(variable)
         if polynomial.degrees()[at] > _MAX_DEGREE:
@@ -215,3 +215,10 @@ def complex_roots(coefficients: Sequence[sp.Rational], digits: int) -> list[tupl
     with flint.ctx.workdps(digits + 10):
         roots: Any = polynomial.complex_roots()
         return [(midpoint(root.real), midpoint(root.imag)) for root, times in roots for _ in range(times)]
+
+
+def cyclotomic_order(coefficients: Sequence[sp.Expr]) -> int:
+    """Return n if the polynomial's roots are just the primitive n-th roots of 1, and otherwise 0."""
+    if not all(c.is_Integer for c in coefficients):
+        return 0
+    return int(flint.fmpz_poly([int(c) for c in reversed(coefficients)]).is_cyclotomic())

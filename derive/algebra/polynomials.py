@@ -1,6 +1,7 @@
 """Polynomials in one variable, as lists of coefficients from the constant up, over any kind of number."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 from math import gcd
 from typing import Any
 
@@ -66,6 +67,12 @@ def power_modulo(exponent: int, modulus: Sequence[Ratio]) -> list[Ratio]:
     return result
 
 
+def spread(coefficients: Sequence[Scalar], gap: int) -> tuple[Scalar, ...]:
+    """Return the polynomial with z**gap in place of z."""
+    zero = coefficients[0] * 0
+    return tuple(zero if i % gap else coefficients[i // gap] for i in range((len(coefficients) - 1) * gap + 1))
+
+
 def trim(coefficients: Sequence[Scalar]) -> list[Scalar]:
     """Drop zeros from the high end, but keep the constant."""
     last = max((i for i, c in enumerate(coefficients) if not _is_zero(c)), default=0)
@@ -98,8 +105,13 @@ def spacing(coefficients: Sequence[sp.Expr]) -> int:
 
 def irreducible_factors(coefficients: Sequence[sp.Expr]) -> list[tuple[Coefficients, int]]:
     """Factor a polynomial with constant 1 into factors with constant 1, each with its multiplicity."""
+    return list(_irreducible_factors(tuple(coefficients)))
+
+
+@lru_cache(maxsize=128)
+def _irreducible_factors(coefficients: Coefficients) -> list[tuple[Coefficients, int]]:
     if len(coefficients) <= 2:
-        return [(tuple(coefficients), 1)] * (len(coefficients) - 1)
+        return [(coefficients, 1)] * (len(coefficients) - 1)
     field = Field([*coefficients, _Z])
     factors = []
     for factor, times in field(in_powers_of(_Z, coefficients)).numerator.factor()[1]:

@@ -6,12 +6,13 @@ from dataclasses import dataclass
 
 from derive.errors import ArmaError
 from derive.letters import Letters, spelling_key
+from derive.notation.dummies import season_and_date
 from derive.notation.reader import DIFFERENCES, FUNCTIONS
 from derive.notation.syntax import Group, Name, Node, Power, Product, Statement, Sum
 from derive.notation.words import OPERATORS
 
 # The likeliest shock first.
-_SHOCKS = ("epsilon", "e", "eta", "a", "u", "nu", "v", "w", "W", "xi", "Z", "z")
+SHOCKS = ("epsilon", "e", "eta", "a", "u", "nu", "v", "w", "W", "xi", "Z", "z")
 _SERIES = ("x", "X", "y", "Y")
 
 
@@ -42,15 +43,19 @@ def dated_names(node: Node) -> Iterator[Dated]:
             if (
                 isinstance(name, Name)
                 and time not in (None, *OPERATORS)
+                and season_and_date(name) is None
                 and name.text not in (*FUNCTIONS, *DIFFERENCES)
             ):
                 yield Dated(name, str(time))
 
 
+def find_time(equation: Statement) -> str:
+    counts = Counter(found.time for found in dated_names(equation))
+    return "t" if "t" in counts or not counts else counts.most_common(1)[0][0]
+
+
 def find_letters(equation: Statement, source: str, declared_shock: str | None) -> Letters:
-    dated = sorted(dated_names(equation), key=lambda found: found.name.span)
-    counts = Counter(found.time for found in dated)
-    time = "t" if "t" in counts or not counts else counts.most_common(1)[0][0]
+    dated, time = sorted(dated_names(equation), key=lambda found: found.name.span), find_time(equation)
     first: dict[str, Name] = {}
     for found in dated:
         if found.time == time:
@@ -66,9 +71,10 @@ def find_letters(equation: Statement, source: str, declared_shock: str | None) -
             f"a model has one series and one shock, and this has {len(first)} dated letters: {listed}",
             source=source,
             span=third.span,
+            hint="For a sum of independent series, give each its own equation or declare it as noise.",
         )
     series, shock = first
-    outranks = series in _SHOCKS and (shock not in _SHOCKS or _SHOCKS.index(series) < _SHOCKS.index(shock))
+    outranks = series in SHOCKS and (shock not in SHOCKS or SHOCKS.index(series) < SHOCKS.index(shock))
     both_left = first[shock].span[1] <= equation.sides[0].span[1]
     if declared_shock is None:
         # u_t = 0.5 u_{t-1} + x_t is an autoregression, and e_t = x_t - 0.5 e_{t-1} an MA model solved for its shock.
@@ -88,6 +94,4 @@ def find_letters(equation: Statement, source: str, declared_shock: str | None) -
             )
     if swap:
         series, shock = shock, series
-    operators = [n.text for n in equation.walk() if isinstance(n, Name) and n.text in OPERATORS and n.subscript is None]
-    operator = next((o for o in (*operators, *OPERATORS) if o not in first), "L")
-    return Letters(first[series].spelled, first[shock].spelled, time, operator)
+    return Letters(first[series].spelled, first[shock].spelled, time)

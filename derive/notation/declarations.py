@@ -1,9 +1,11 @@
 """Reads what stands beside a model's equation: the noise, values of parameters, and ranges."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import sympy as sp
 
+from derive.errors import ArmaError
 from derive.letters import spelling_key
 from derive.notation.reader import Reader
 from derive.notation.syntax import Dots, Group, Name, Node, Power, Product, Statement
@@ -14,10 +16,33 @@ EXPECTATION_WORDS = ("E", "mean")
 
 @dataclass
 class Declarations:
-    shock: str | None = None
-    sigma2: sp.Expr | None = None
+    """`shocks` holds each declared letter by its key, and `variances` by the same key, or by "" if none was named."""
+
+    shocks: dict[str, str] = field(default_factory=dict)
+    variances: dict[str, sp.Expr] = field(default_factory=dict)
+    period: int | None = None
     values: list[tuple[str, sp.Expr]] = field(default_factory=list)
     bounds: list[sp.Basic] = field(default_factory=list)
+
+    @property
+    def shock(self) -> str | None:
+        """The declared letter, for a model that has one shock."""
+        if len(self.shocks) > 1:
+            raise ArmaError(f"the model has one shock, and {' and '.join(self.shocks.values())} are declared")
+        return next(iter(self.shocks.values()), None)
+
+    @property
+    def sigma2(self) -> sp.Expr | None:
+        first, *rest = [*self.variances.values()] or [None]
+        if any(value != first for value in rest):
+            raise ArmaError(f"the noise variance was already given as {first}")
+        return first
+
+    def variance_of(self, shock: str, equations: Sequence[Statement]) -> sp.Expr:
+        """Return the variance of a model's only shock: as declared, or a sigma that the equations do not use."""
+        names = (node for equation in equations for node in equation.walk() if isinstance(node, Name))
+        uses_sigma = any(name.text == "sigma" and name.subscript is None for name in names)
+        return sp.Symbol(f"sigma_{shock}" if uses_sigma else "sigma") ** 2 if self.sigma2 is None else self.sigma2
 
     def add(self, statement: Statement, source: str) -> None:
         reader = Reader(source)
@@ -35,27 +60,27 @@ class Declarations:
                 "Write them as in e_t ~ WN(0, sigma^2) and phi = 0.5. The decimal mark is a point.",
             )
 
-    def _name_shock(self, reader: Reader, node: Node) -> None:
+    def _name_shock(self, reader: Reader, node: Node) -> str:
         name = next((part for part in node.walk() if isinstance(part, Name)), None)
-        if name is None or (self.shock and spelling_key(self.shock) != spelling_key(name.spelled)):
-            raise reader.error("a model has one shock, and this does not name it", node)
-        self.shock = name.spelled
+        if name is None:
+            raise reader.error("this does not name a shock", node)
+        self.shocks[spelling_key(name.spelled)] = name.spelled
+        return spelling_key(name.spelled)
 
-    def _set_variance(self, reader: Reader, node: Node) -> None:
+    def _set_variance(self, reader: Reader, key: str, node: Node) -> None:
         value = reader.read(node)
-        if self.sigma2 not in (None, value):
-            raise reader.error(f"the noise variance was already given as {self.sigma2}", node)
-        self.sigma2 = value
+        if self.variances.setdefault(key, value) != value:
+            raise reader.error(f"the noise variance was already given as {self.variances[key]}", node)
 
     def _distribution(self, reader: Reader, shock: Node, arguments: Node) -> None:
-        self._name_shock(reader, shock)
+        key = self._name_shock(reader, shock)
         if isinstance(arguments, Dots):
             return
         if not isinstance(arguments, Group) or len(arguments.items) > 2 or arguments.given:
             raise reader.error("expected the noise's mean and variance", arguments, "Write them as in WN(0, sigma^2).")
         if len(arguments.items) == 2:
             _require_zero_mean(reader, arguments.items[0])
-        self._set_variance(reader, arguments.items[-1])
+        self._set_variance(reader, key, arguments.items[-1])
 
     def _moment(self, reader: Reader, sides: tuple[Node, ...]) -> bool:
         """Read Var(e_t) = v, E[e_t^2] = v and E[e_t] = 0, either way round."""
@@ -68,7 +93,7 @@ class Declarations:
                     break
         else:
             return False
-        self._name_shock(reader, inner)
+        key = self._name_shock(reader, inner)
         is_square = isinstance(inner, Power) and reader.read(inner.exponent) == 2
         single = inner.base if isinstance(inner, Power) and is_square and word in EXPECTATION_WORDS else inner
         match single:
@@ -80,7 +105,7 @@ class Declarations:
         if word in EXPECTATION_WORDS and not is_square:
             _require_zero_mean(reader, first)
             return not rest
-        self._set_variance(reader, first)
+        self._set_variance(reader, key, first)
         return not rest or self._value(reader, (first, *rest))
 
     def _value(self, reader: Reader, sides: tuple[Node, ...]) -> bool:
@@ -88,6 +113,12 @@ class Declarations:
         is_square = target.is_Pow and target.exp == 2 and target.base.is_Symbol and target.base.name.startswith("sigma")
         if len(sides) != 2 or not (target.is_Symbol or is_square):
             return False
+        if target.is_Symbol and target.name == "period":
+            period = reader.read(sides[1])
+            if not (period.is_Integer and period > 1):
+                raise reader.error("a period is a whole number, 2 or more", sides[1])
+            self.period = int(period)
+            return True
         self.values.append((f"{target.base}^2" if is_square else target.name, reader.read(sides[1])))
         return True
 

@@ -8,10 +8,12 @@ from dataclasses import replace
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
+from sympy.core.symbol import Str
 
 from derive import formal
 from derive.algebra.field import Field
 from derive.algebra.polynomials import coefficients_of
+from derive.inference.catalogue import CALLED
 from derive.letters import GREEK, spelling_key
 from derive.model import Model
 from derive.notation.dated import leading_letter
@@ -35,6 +37,7 @@ _CONSTANTS = {
     **dict.fromkeys(("mean", "mu"), formal.Mean()),
     **dict.fromkeys(("oo", "inf", "infinity"), sp.oo),
     "variance": formal.Acovf(0),
+    "integration_order": formal.Called("integration_order"),
     "long_run_variance": formal.LongRunVariance(),
 }
 _MOMENTS: dict[str, tuple[type[formal.Formal], int]] = {
@@ -43,7 +46,7 @@ _MOMENTS: dict[str, tuple[type[formal.Formal], int]] = {
     **dict.fromkeys(("Cov", "cov"), (formal.Covariance, 2)),
     **dict.fromkeys(("Corr", "corr", "Cor", "cor"), (formal.Correlation, 2)),
 }
-_WORDS = (*_SEQUENCES, *_CONSTANTS, *_MOMENTS, *FUNCTIONS)
+_WORDS = (*CALLED, *_SEQUENCES, *_CONSTANTS, *_MOMENTS, *FUNCTIONS)
 
 
 def read_expression(text: str, model: Model, other_words: tuple[str, ...] = ()) -> sp.Expr:
@@ -62,7 +65,7 @@ class _ExpressionReader(Reader):
         self._model, self._words = model, words
         letters = model.letters
         # y and e name the series and the shock of any model that has no other use for them.
-        usual = {"y": model.y, "e": model.e, "epsilon": model.e}
+        usual = {"y": model.y} | ({"e": model.e, "epsilon": model.e} if model.origin is None else {})
         self._processes = {name: process for name, process in usual.items() if not model.find_parameter(name)}
         self._processes |= {spelling_key(letters.series): model.y, spelling_key(letters.shock): model.e}
 
@@ -107,16 +110,18 @@ class _ExpressionReader(Reader):
         parameter = self._parameter(node)
         if parameter is not None:
             return parameter
+        if key == "mu" and leading_letter(node.subscript) == model.letters.time and node.subscript is not None:
+            return formal.Mean(self._index(node.subscript))
         if key in _SEQUENCES and node.subscript is not None:
             return self._sequence(key, node.subscript)
-        if key == "sigma" and (node.subscript is None or self._names(node.subscript, model.e)):
+        if key == "sigma" and model.origin is None and (node.subscript is None or self._names(node.subscript, model.e)):
             return model.noise_parameter if model.sigma2.is_Pow and model.noise_parameter else sp.sqrt(model.sigma2)
         if node.text in _CONSTANTS and (node.subscript is None or self._names(node.subscript, model.y)):
             return _CONSTANTS[node.text]
         operator = self.lag_operator(node)
         if operator is not None:
             return operator
-        if key != "pi" and (key in _SEQUENCES or key in _MOMENTS or key in self._processes):
+        if key != "pi" and (key in _SEQUENCES or key in _MOMENTS or key in self._processes or key in CALLED):
             what = "a date" if key in self._processes else "an argument in brackets"
             raise self.error(f"{node.text} needs {what}", node)
         if leading_letter(node.subscript) == model.letters.time:
@@ -138,6 +143,12 @@ class _ExpressionReader(Reader):
             return formal.Forecast(self._index(argument), self._index(head.subscript))
         if key in self._processes and head.subscript is None:
             return self._dated(head, argument)
+        if head.text in CALLED:
+            return self._called(head, argument)
+        if head.text == "mean" and not any(
+            self._names(part, process) for part in argument.walk() for process in self._processes.values()
+        ):
+            return formal.Mean(self._index(argument))
         if key in _MOMENTS and not self._parameter(head):
             return self._moment(head, argument)
         is_bare = head.subscript is None or self._names(head.subscript, self._model.y)
@@ -151,6 +162,8 @@ class _ExpressionReader(Reader):
     def multiply(self, left: sp.Expr, right: sp.Expr, node: Node) -> sp.Expr:
         if not left.has(LAG) or not right.has(AppliedUndef):
             return left * right
+        if self._model.intercept.has(self._model.t) or self._model.start:
+            right = right.xreplace({formal.Mean(): formal.Mean(self._model.t)})
         top, bottom = coefficients_of(left, LAG, Field([left, LAG]))
         if any(bottom[:-1]) or any(c.expression().has(LAG) for c in top):
             raise self.error("only a polynomial in the lag operator can be applied here", node)
@@ -183,6 +196,21 @@ class _ExpressionReader(Reader):
         kind = _SEQUENCES[key]
         origin = [self._model.t] if kind in (formal.Forecast, formal.ForecastError) else []
         return kind(self._index(index), *origin)
+
+    def _called(self, head: Name, arguments: Group) -> sp.Expr:
+        entry = CALLED[head.text]
+        if not entry.least <= len(arguments.items) <= len(entry.arguments) or arguments.given:
+            raise self.error(f"{head.text} is written as in {head.text}({', '.join(entry.arguments)})", arguments)
+        return formal.Called(head.text, *map(self._estimate if entry.takes_names else self._index, arguments.items))
+
+    def _estimate(self, node: Node) -> Str:
+        """Read the name of a parameter, which stays a name when the parameter is given a value."""
+        match node:
+            case Power(base=Name(text="sigma"), exponent=Number(text="2")):
+                return Str("sigma2")
+            case Name():
+                return Str(self.symbol_name(replace(node, accent="")))
+        raise self.error("expected the name of a parameter", node)
 
     def _index(self, node: Node) -> sp.Expr:
         """Read a lag or a date, in which every letter is just a letter."""
@@ -231,7 +259,9 @@ def _lagged(expr: sp.Expr, lag: int) -> sp.Expr:
     if not expr.args:
         return expr
     args = [_lagged(arg, lag) for arg in expr.args]
+    if isinstance(expr, formal.Mean):
+        return formal.Mean(*(arg - lag for arg in args))
     undated = 2 if isinstance(expr, formal.Covariance | formal.Correlation) else 1
-    if isinstance(expr, formal.Formal) and len(args) > undated:
+    if isinstance(expr, formal.Formal) and not isinstance(expr, formal.Called) and len(args) > undated:
         args[-1] -= lag
     return expr.func(*args)

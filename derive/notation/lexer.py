@@ -23,6 +23,11 @@ class Token:
 
 
 _FONTS = "text|textrm|textit|textbf|mbox|mathrm|mathit|mathbf|mathsf|mathbb|mathcal|mathscr|boldsymbol|bm|operatorname"
+# Names of quantities, in which an underscore starts no subscript.
+_JOINED_WORDS = (
+    "long_run_variance|forecast_error(?:_variance|_covariance)?|error_covariance|conditional_loglik|mean_variance"
+    "|predictor_mse|integration_order"
+)
 _PATTERNS = {
     "SIM": r"\\(?:overset|stackrel)\s*\{(?:[^{}]|\{[^{}]*\})*\}\s*(?:\{\s*\\sim\s*\}|\\sim)|\\sim(?![a-zA-Z])|[∼~]",
     "IS_NOISE": r"\bis\s+(?:an?\s+)?(?:Gaussian\s+)?[wW]hite[\s-]+[nN]oise(?:\s+process)?\b",
@@ -36,7 +41,7 @@ _PATTERNS = {
     "DOTS": r"\.\.\.|…|⋯",
     "NUMBER": r"(?:[0-9]+(?:(?:\.|\{,\})[0-9]+|\.(?![.0-9]))?|\.[0-9]+)(?:[eE][+-]?[0-9]+)?",
     "COMMAND": r"\\[a-zA-Z]+|\\[{}|]",
-    "WORD": r"long_run_variance|forecast_error(?:_variance)?|[a-zA-Z]+",
+    "WORD": f"(?:{_JOINED_WORDS})(?![a-zA-Z])|[a-zA-Z]+",
     "SUBSCRIPT": r"[₀-₉₊₋₍₎ₐₑₕᵢⱼₖₗₘₙₚₛₜ]+",
     "SUPERSCRIPT": r"[⁰¹²³⁴-⁹⁺⁻⁽⁾ᵈʰⁱʲᵏⁿˢᵗ]+",
     "SYMBOL": r"\*\*|<=|>=|!=|:=|==|[\s\S]",

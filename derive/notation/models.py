@@ -1,34 +1,38 @@
 """Reads a model from its name or its equation, and values for its parameters."""
 
 import re
+from collections.abc import Collection
 from dataclasses import replace
 
 import sympy as sp
 
 from derive.errors import ArmaError
-from derive.families import ARMA
 from derive.letters import Letters, spelling_key
-from derive.model import SIGMA, Model
-from derive.notation.dated import find_letters
+from derive.model import Model
+from derive.notation.dated import find_letters, find_time
 from derive.notation.declarations import EXPECTATION_WORDS, VARIANCE_WORDS, Declarations
 from derive.notation.equations import EquationReader
+from derive.notation.initial import is_initial, with_initial_values
 from derive.notation.lexer import Token
+from derive.notation.names import EXAMPLES, is_name, named_model
 from derive.notation.parser import parse_expression, parse_statement, split_statements
 from derive.notation.reader import FUNCTIONS, Reader
-from derive.notation.syntax import Name
+from derive.notation.syntax import Name, Statement
+from derive.notation.systems import dated_letters, system_model
 
-_WORDS = (*FUNCTIONS, *VARIANCE_WORDS, *EXPECTATION_WORDS)
-_FAMILY = re.compile(r"[\s$\ufeff]*([A-Za-z]+)\s*\(([^()]*)\)[\s$]*")
-_LABEL = re.compile(r"[\s$]*(?:\\\w+\{)?S?(?:AR|MA|ARI?MA)\}?\s*\([^()]*\)\}?\s*:(?!=)", re.IGNORECASE)
+_MOMENT_WORDS = (*VARIANCE_WORDS, *EXPECTATION_WORDS)
+_WORDS = (*FUNCTIONS, *_MOMENT_WORDS, "period")
+_LABEL = re.compile(
+    r"[\s$]*(?:\\\w+\{)?S?(?:AR|MA|ARF?I?MA)\}?\s*(?:\([^()]*\)\s*){1,2}(?:\[\d+\])?\}?\s*:(?!=)", re.IGNORECASE
+)
 _EQUATION_NUMBER = re.compile(
     r"(?<=[\w})\],.])(?P<gap>(?:\s|\\q?quad|\\[ ,;])+)(?P<tag>\([1-9][0-9]*(?:\.[0-9]+)*[a-z]?\))[\s$.]*$"
 )
-_ORDERS = {"AR": "p", "MA": "q", "ARMA": "pq"}
-_EXAMPLES = "Give a name such as ARMA(1,1), or an equation such as y_t = 0.5 y_{t-1} + e_t."
+_OUTER_COMMA = re.compile(r"[,;](?![^()]*\))")
 
 
 def parse_model(text: str, noise: str | None = None) -> Model:
-    r"""Return the model that a name or an equation describes. `noise` declares the shock, if `text` does not.
+    r"""Return the model that a name or equations describe. `noise` declares the shock, if `text` does not.
 
     >>> parse_model(r"(1 - \phi B) X_t = (1 - \theta B) a_t").psi(1)
     phi - theta
@@ -38,9 +42,13 @@ def parse_model(text: str, noise: str | None = None) -> Model:
     declared = Declarations()
     if noise and noise.strip():
         _declare_noise(declared, noise)
-    model = (
-        _named_model(text, declared) if _FAMILY.fullmatch(text) or "=" not in text else _equation_model(text, declared)
-    )
+    name, *beside = _OUTER_COMMA.split(text, maxsplit=1)
+    if is_name(name):
+        model = _named_model(name, "".join(beside), declared)
+    elif "=" in text:
+        model = _equation_model(text, declared)
+    else:
+        raise ArmaError("this is neither a known model name nor an equation", source=text.strip(), hint=EXAMPLES)
     model = model.subs(model.point((_sigma_alias(name, model), value) for name, value in declared.values))
     _refuse_contrary_bounds(model, declared.bounds)
     return model
@@ -61,21 +69,15 @@ def parse_values(text: str) -> list[tuple[str, sp.Expr]]:
     return values
 
 
-def _named_model(text: str, declared: Declarations) -> Model:
-    match = _FAMILY.fullmatch(text)
-    if match is None or match[1].upper() not in _ORDERS:
-        raise ArmaError("this is neither a known model name nor an equation", source=text.strip(), hint=_EXAMPLES)
-    family, orders = match[1].upper(), [order.strip() for order in match[2].split(",")]
-    if len(orders) != len(_ORDERS[family]) or not all(re.fullmatch("[0-9]{1,9}", order) for order in orders):
-        usage = f"{family}({','.join(_ORDERS[family])})"
-        raise ArmaError(f"{usage} needs a whole number, 0 or more, for each order", source=text, span=match.span(2))
-    given = dict(zip(_ORDERS[family], map(int, orders), strict=True))
-    model = ARMA(given.get("p", 0), given.get("q", 0), sigma2=declared.sigma2)
-    if declared.shock is None:
-        return model
-    if declared.shock in [name for name in model.names if name != model.letters.shock]:
-        raise ArmaError(f"the noise is declared as {declared.shock}, which the model uses for something else")
-    return replace(model, letters=Letters(shock=declared.shock))
+def _named_model(name: str, beside: str, declared: Declarations) -> Model:
+    statements = _parsed(split_statements(beside, _WORDS), beside, "t")
+    initial = _declare(declared, statements, beside, ["y", "Y", "e", "epsilon", *declared.shocks])
+    model, shock = named_model(name, declared.sigma2), declared.shock
+    if shock is not None and shock != model.letters.shock:
+        if shock in model.names:
+            raise ArmaError(f"the noise is declared as {shock}, which the model uses for something else")
+        model = replace(model, letters=Letters(shock=shock))
+    return with_initial_values(model, initial, beside)
 
 
 def _equation_model(text: str, declared: Declarations) -> Model:
@@ -84,24 +86,37 @@ def _equation_model(text: str, declared: Declarations) -> Model:
     source = _without_equation_number(source)
     statements = split_statements(source, _WORDS)
     if not statements:
-        raise ArmaError("this is neither a known model name nor an equation", source=text.strip(), hint=_EXAMPLES)
+        raise ArmaError("this is neither a known model name nor an equation", source=text.strip(), hint=EXAMPLES)
     first, *rest = statements
     if rest and first[-1].kind == rest[0][0].kind == "NUMBER" and first[-1].span[1] + 1 == rest[0][0].span[0]:
         raise ArmaError("the decimal mark is a point", source=source, span=(first[-1].span[0], rest[0][0].span[1]))
     equation = parse_statement(first, source)
     if equation.relations != ("=",):
         raise ArmaError(
-            "a model is one equation, with one equals sign", source=source, span=equation.span, hint=_EXAMPLES
+            "a model is one equation, with one equals sign", source=source, span=equation.span, hint=EXAMPLES
         )
-    _declare(declared, rest, source, find_letters(equation, source, None).time)
-    letters = find_letters(equation, source, declared.shock)
-    sigma2 = declared.sigma2
-    if sigma2 is None:
-        uses_sigma = any(isinstance(n, Name) and n.text == "sigma" and n.subscript is None for n in equation.walk())
-        sigma2 = (sp.Symbol(f"sigma_{letters.shock}") if uses_sigma else SIGMA) ** 2
-    if any(letters.time in symbol.name.split("_")[1:] for symbol in sigma2.free_symbols):
-        raise ArmaError(f"the variance of white noise cannot change with time, as {sigma2} does", source=source)
-    return EquationReader(source, letters).model(equation, sigma2)
+    time = find_time(equation)
+    beside = _parsed(rest, source, time)
+    equations = [equation, *(statement for statement in beside if _is_equation(statement, time))]
+    dated = {key for found in equations for key in dated_letters(found, time)}
+    initial = _declare(declared, [statement for statement in beside if statement not in equations], source, dated)
+    for variance in declared.variances.values():
+        if any(time in symbol.name.split("_")[1:] for symbol in variance.free_symbols):
+            raise ArmaError(f"the variance of white noise cannot change with time, as {variance} does", source=source)
+    if len(equations) > 1 or (len(dated) > 2 and len(declared.shocks) > 1):
+        model = system_model(equations, source, time, declared)
+    else:
+        letters = find_letters(equation, source, declared.shock)
+        reader = EquationReader(source, letters, equations, declared.period)
+        model = reader.only_model(equation, declared.variance_of(letters.shock, equations))
+    return with_initial_values(model, initial, source)
+
+
+def _is_equation(statement: Statement, time: str) -> bool:
+    """Tell u_t = 0.5 u_{t-1} + e_t from Var(u_t) = 1."""
+    words = {node.text for node in statement.walk() if isinstance(node, Name) and node.subscript is None}
+    is_dated = bool(dated_letters(statement.sides[0], time))
+    return set(statement.relations) == {"="} and is_dated and words.isdisjoint(_MOMENT_WORDS)
 
 
 def _without_equation_number(source: str) -> str:
@@ -118,24 +133,36 @@ def _declare_noise(declared: Declarations, noise: str) -> None:
     """Read `noise`, which may also be just a distribution or just the shock's letter."""
     if re.match(r"[^=~∼]*\(", noise) and not re.search(r"=|~|∼|\\sim", noise) and "," in noise:
         _declare_noise(declared, f"e ~ {noise}")
-        declared.shock = None
+        declared.shocks, declared.variances = {}, {"": declared.variances["e"]} if declared.variances else {}
         return
     statements = split_statements(noise, _WORDS)
     if len(statements) == 1 and not any(token.kind == "RELATION" for token in statements[0]):
         side = parse_statement(statements[0], noise).sides[0]
         if isinstance(side, Name):
-            declared.shock = side.text
+            declared.shocks[spelling_key(side.text)] = side.text
             return
-    _declare(declared, statements, noise, "t")
+    _declare(declared, _parsed(statements, noise, "t"), noise, ())
 
 
-def _declare(declared: Declarations, statements: list[list[Token]], source: str, time: str) -> None:
-    in_range = False
+def _parsed(statements: list[list[Token]], source: str, time: str) -> list[Statement]:
+    """Parse the statements, but for a range of dates such as t = 1, ..., T, which says nothing about the model."""
+    kept, in_range = [], False
     for tokens in statements:
-        # A range of dates, such as t = 1, ..., T, says nothing about a stationary model.
         in_range = tokens[0].text == time or (in_range and not any(token.kind == "RELATION" for token in tokens))
         if not in_range:
-            declared.add(parse_statement(tokens, source), source)
+            kept.append(parse_statement(tokens, source))
+    return kept
+
+
+def _declare(
+    declared: Declarations, statements: list[Statement], source: str, dated: Collection[str]
+) -> list[Statement]:
+    """Add the statements to the declarations, and return those that give the `dated` letters initial values."""
+    initial = [statement for statement in statements if is_initial(statement, dated, source)]
+    for statement in statements:
+        if statement not in initial:
+            declared.add(statement, source)
+    return initial
 
 
 def _sigma_alias(name: str, model: Model) -> str:

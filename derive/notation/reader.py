@@ -44,7 +44,7 @@ class Reader:
             case Product():
                 return self._product(node)
             case Power():
-                return self._power(self.read(node.base), node)
+                return self.power(self.read(node.base), node)
             case Bars():
                 return sp.Abs(self.plain(self.read(node.inner), node))
             case Group(items=(item,), given=()):
@@ -100,7 +100,7 @@ class Reader:
             raise self.error(f"a number may have up to {MAX_DIGITS:,} digits", node)
         return sp.Rational(*Decimal(node.text).as_integer_ratio())
 
-    def _power(self, base: sp.Expr, node: Power) -> sp.Expr:
+    def power(self, base: sp.Expr, node: Power) -> sp.Expr:
         exponent = self.plain(self.read(node.exponent), node)
         if exponent != 1:
             self.plain(base, node) if exponent != 2 else self.multiply(base, base, node)
@@ -136,7 +136,7 @@ class Reader:
         elif power is not None:
             head = power.base
         value = self.apply(head, argument) if isinstance(head, Name) else None
-        return value if value is None or power is None else self._power(value, power)
+        return value if value is None or power is None else self.power(value, power)
 
     def _finite(self, value: sp.Expr, node: Node) -> sp.Expr:
         if value.has(sp.zoo, sp.nan):

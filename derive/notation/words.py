@@ -20,6 +20,7 @@ _GREEK_WITH_LETTERS = re.compile(rf"({_LONG_GREEK})([a-zA-Z]?)")
 
 def resolve_words(tokens: list[Token], known: Collection[str]) -> list[Token]:
     """Replace each WORD by NAME tokens, and split numbers where TeX takes one digit."""
+    tokens = _with_dummies_joined(tokens)
     dated = {t.text for at, t in enumerate(tokens) if t.kind in ("WORD", "NAME") and _is_dated(tokens, at)}
     dated |= set(known)
     result: list[Token] = []
@@ -39,6 +40,34 @@ def resolve_words(tokens: list[Token], known: Collection[str]) -> list[Token]:
             result.extend([Token("SCRIPT", "^" if is_square else "_", token.span), token])
         else:
             result.append(token)
+    return result
+
+
+def _with_dummies_joined(tokens: list[Token]) -> list[Token]:
+    """Write Q1_t, and D1[t] or D1(t), as Q_{1,t}."""
+    result: list[Token] = []
+    at = 0
+    while at < len(tokens):
+        run = tokens[at : at + 6]
+        shape = "".join(
+            {"WORD": "w", "NUMBER": "n", "SCRIPT": t.text, "OPEN": "(", "CLOSE": ")"}.get(t.kind, "?") for t in run
+        )
+        found = re.match(r"wn(_w|_\(w\)|\(w\))", shape)
+        if not (found and run[0].text in ("D", "Q", "M", "S")):
+            result.append(tokens[at])
+            at += 1
+            continue
+        used = tokens[at : at + found.end()]
+        date, span = [t for t in used if t.kind == "WORD"][-1], used[-1].span
+        result += [
+            run[0],
+            Token("SCRIPT", "_", span),
+            Token("OPEN", "{", run[1].span),
+            run[1],
+            Token("COMMA", ",", span),
+        ]
+        result += [date, Token("CLOSE", "{", span)]
+        at += len(used)
     return result
 
 

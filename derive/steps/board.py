@@ -5,12 +5,14 @@ from typing import Any
 
 import sympy as sp
 
+from derive.algebra.gathering import coefficients_in
 from derive.algebra.parts import Part
 from derive.formal import Acf, Centred, Mean, Psi, resolve, terms, times
 from derive.letters import fresh_name
 from derive.model import Model
 from derive.steps.confirm import confirm
 from derive.steps.data import Equation, Indices, Step
+from derive.theory.deterministic import dummies_in
 from derive.theory.formula import Formula
 from derive.theory.general_term import Recurrent
 from derive.theory.lags import all_numbers
@@ -78,10 +80,24 @@ class Board:
         """Return at_lag(0) + theta_1 at_lag(1) + ..."""
         return terms(*(times(c, at_lag(lag)) for lag, c in self.ma))
 
+    def intercept_at(self, date: sp.Expr) -> sp.Expr:
+        return self.at_date(self.model.intercept, date)
+
+    def at_date(self, deterministic: sp.Expr, date: sp.Expr) -> sp.Expr:
+        """Return a function of time at another date, without multiplying that date out."""
+        if date == self.t or not deterministic.has(self.t):
+            return deterministic
+        generators = [self.t, *dummies_in(deterministic)]
+        by_power = sorted(
+            coefficients_in(deterministic, generators).items(),
+            key=lambda item: sp.count_ops(item[0]) + item[0].has(self.t),
+        )
+        return terms(*(times(c, monomial.xreplace({self.t: date})) for monomial, c in by_power))
+
     def right_side(self, date: sp.Expr) -> sp.Expr:
         model = self.model
         shocks = (times((c * model.shock_scale).expand(), self.e(date - model.shock_delay - lag)) for lag, c in self.ma)
-        return terms(model.intercept, self.ar_terms(lambda lag: self.y(date - lag)), *shocks)
+        return terms(self.intercept_at(date), self.ar_terms(lambda lag: self.y(date - lag)), *shocks)
 
     def general_step(self, reason: str, quantity: Quantity, index: sp.Symbol, first: int = 0) -> Step:
         """Return the step that states a quantity's closed form from `first` on."""

@@ -7,10 +7,11 @@ from typing import Any
 import sympy as sp
 
 from derive.algebra.polynomials import in_powers_of
-from derive.formal import ArPolynomial, Covariance, Expectation, MaPolynomial, Variance, terms, times
+from derive.formal import ArPolynomial, Covariance, Expectation, MaPolynomial, Variance, times
 from derive.model import Model
 from derive.steps.board import Board, chain
 from derive.steps.data import Step
+from derive.steps.forms import written_out
 from derive.theory.lags import all_numbers, ar_polynomial, ma_polynomial
 from derive.theory.roots import roots_of
 
@@ -51,10 +52,6 @@ def model_steps(given: Board, board: Board) -> Iterator[Step]:
         chain(ArPolynomial(operator), written_out(ar_polynomial(board.model.ar), operator)),
         chain(MaPolynomial(operator), written_out(ma_polynomial(board.model.ma), operator)),
     )
-
-
-def written_out(polynomial: Sequence[sp.Expr], variable: sp.Expr) -> sp.Expr:
-    return terms(*(times(c, variable**power) for power, c in enumerate(polynomial)))
 
 
 def root_steps(board: Board) -> Iterator[Step]:

@@ -5,40 +5,42 @@ from functools import cache
 
 import sympy as sp
 
-from derive.algebra.field import Field, TooLarge
-from derive.algebra.parts import inline, named
+from derive.algebra.field import Field
+from derive.algebra.parts import named
 from derive.algebra.polynomials import Coefficients, irreducible_factors, product, spacing
 from derive.algebra.textbook import textbook, tidy
 from derive.theory.autocovariance import Autocovariances
 from derive.theory.formula import Assumption, Formula
 from derive.theory.general_term import Recurrent
 from derive.theory.lags import ar_coefficients, ar_polynomial
-from derive.theory.recursion import Recursion
+from derive.theory.powers import from_power_sums, power_sums
+from derive.theory.structure import difference, unit_roots
+from derive.theory.weight_sums import listed_products, state, summed_products
 
 _MAX_SQUARED_ORDER = 3
-
-
-def squares_up_to(psi: Callable[[int], sp.Expr], horizon: int) -> sp.Expr:
-    squares = (psi(j) ** 2 for j in range(horizon))
-    return sp.Add(*(square.expand() if square.is_number else square for square in squares))
+_MAX_SEASONS = 24
+_MAX_TAIL_ORDER = 30
 
 
 def general_error_variance(psi: Recurrent, ma: Coefficients, horizon: sp.Expr, stationary: bool) -> Formula:
     """Return the sum for every horizon from 1."""
-    ar = psi.ar
-    partial_sum = cache(lambda h: squares_up_to(psi.value, h))
+    ar, roots = psi.ar, unit_roots(ar_polynomial(psi.ar))
+    partial_sum = cache(lambda h: listed_products(psi, h, 0))
+
+    def following(recursion: Coefficients) -> Formula:
+        return Recurrent("v", recursion, psi.start + len(recursion) - 1, partial_sum).at(horizon, first=1)
+
     if len(ar) <= 1:
         return _geometric(psi, partial_sum, horizon)
-    explicit = all(len(factor) == 2 for factor, _ in irreducible_factors(ar_polynomial(ar)))
-    if stationary and not (all(c.is_Rational for c in ar) and (explicit or len(ar) == 2) and len(ar) <= 3):
+    if len(roots.rest) == 1 and 1 < roots.period <= _MAX_SEASONS:
+        # In each season the weights are a polynomial, so their summed squares are one too.
+        return following(ar_coefficients(difference(roots.period, 2 * max(roots.counts.values()))))
+    explicit = len(ar) == 2 or all(len(factor) == 2 for factor, _ in irreducible_factors(ar_polynomial(ar)))
+    if explicit and len(ar) <= _MAX_SQUARED_ORDER and all(c.is_Rational for c in ar) and set(roots.counts) != {1}:
+        return following(_recursion_of_partial_sums(ar))
+    if stationary and len(ar) <= _MAX_TAIL_ORDER:
         return _variance_less_tail(psi, ma, partial_sum, horizon)
-    try:
-        squared = _recursion_of_partial_sums(ar)
-        return Recurrent("v", squared, psi.start + len(squared) - 1, partial_sum).at(horizon, first=1)
-    except TooLarge:
-        j = sp.Dummy("j", integer=True, nonnegative=True)
-        weight = psi.at(j)
-        return Formula(sp.Sum(inline(weight.expr) ** 2, (j, 0, horizon - 1))).resting_on(weight)
+    return summed_products(psi, ma, horizon, sp.S.Zero)
 
 
 def _with_first_values(partial_sum: Callable[[int], sp.Expr], start: int, horizon: sp.Expr, rest: sp.Expr) -> sp.Expr:
@@ -67,7 +69,7 @@ def _variance_less_tail(
     index = sp.Dummy("j", integer=True, nonnegative=True)
     weight = psi.at(index, first=psi.start)
     later = [named(f"psi_h+{i}" if i else "psi_h", weight.expr.xreplace({index: horizon + i})) for i in range(order)]
-    x = [named(f"x_{i}", sp.Add(*(polynomial[i - j] * later[j] for j in range(i + 1)))) for i in range(order)]
+    x = [named(f"x_{i}", value) for i, value in enumerate(state(polynomial, later))]
     pure = Autocovariances(psi.ar, ())
     tail = sp.Add(
         *(
@@ -82,16 +84,9 @@ def _variance_less_tail(
 
 def _recursion_of_partial_sums(ar: Coefficients) -> Coefficients:
     """Return the recursion whose roots are 1 and the products of two characteristic roots, by Newton's identities."""
-    if len(ar) > _MAX_SQUARED_ORDER:
-        raise TooLarge
-    field = Field(ar, max_terms=2_000)
-    coefficients = field.all(ar)
-    power_sums = Recursion(coefficients, forcing=[field.constant(0), *(a * i for i, a in enumerate(coefficients, 1))])
-    polynomial = [field.constant(1)]
-    of_products = []
-    for k in range(1, len(ar) * (len(ar) + 1) // 2 + 1):
-        of_products.append((power_sums[k] * power_sums[k] + power_sums[2 * k]) / 2)
-        polynomial.append(
-            -sum(s * c for s, c in zip(of_products, reversed(polynomial), strict=True)) / field.constant(k)
-        )
-    return ar_coefficients(product([textbook(c) for c in polynomial], (sp.S.One, sp.S.NegativeOne)))
+    field = Field(ar)
+    sums = power_sums(field.all(ar_polynomial(ar)))
+    of_products = [(sums[k] * sums[k] + sums[2 * k]) / 2 for k in range(1, len(ar) * (len(ar) + 1) // 2 + 1)]
+    return ar_coefficients(
+        product([textbook(c) for c in from_power_sums(of_products, field.constant(1))], difference())
+    )

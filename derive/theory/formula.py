@@ -1,5 +1,6 @@
 """A result together with what it rests on."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from enum import Enum
 
@@ -32,8 +33,11 @@ class Formula:
             result = result.assuming(*other.assumptions).provided(*other.conditions)
         return result
 
-    def scaled(self, factor: sp.Expr, shift: sp.Expr = sp.S.Zero) -> "Formula":
-        """Return shift + factor * expr, case by case."""
+    def mapped(self, rule: Callable[[sp.Expr], sp.Expr]) -> "Formula":
+        """Return the formula with `rule` applied to it, case by case."""
         if isinstance(self.expr, sp.Piecewise):
-            return replace(self, expr=sp.Piecewise(*((shift + factor * e, when) for e, when in self.expr.args)))
-        return replace(self, expr=shift + factor * self.expr)
+            return replace(self, expr=sp.Piecewise(*((rule(e), when) for e, when in self.expr.args)))
+        return replace(self, expr=rule(self.expr))
+
+    def scaled(self, factor: sp.Expr, shift: sp.Expr = sp.S.Zero) -> "Formula":
+        return self.mapped(lambda expr: shift + factor * expr)

@@ -10,8 +10,11 @@ from derive.algebra.parts import named
 from derive.algebra.polynomials import Coefficients, irreducible_factors, spacing
 from derive.algebra.textbook import tidy
 from derive.theory.formula import Formula
-from derive.theory.lags import ar_polynomial
+from derive.theory.lags import ar_coefficients, ar_polynomial
 from derive.theory.partial_fractions import abbreviate, partial_fractions, sum_over_all_roots
+from derive.theory.structure import difference, unit_roots
+
+_MAX_SEASONS = 60
 
 Case = tuple[sp.Expr, sp.Basic]
 
@@ -53,14 +56,15 @@ class Recurrent:
     def _tail(self, index: sp.Expr) -> tuple[list[Case], list[sp.Basic]]:
         if not self.ar:
             return [(sp.S.Zero, sp.true)], []
-        gap = spacing(ar_polynomial(self.ar))
-        if len(self.ar) == 2 and self.ar[1].is_number and self.ar[1] < 0:
+        recursion = _by_season(self.ar)
+        gap = spacing(ar_polynomial(recursion))
+        if len(recursion) == 2 and recursion[1].is_number and recursion[1] < 0:
             gap = 1  # A complex pair reads better as a cosine.
-        ar = self.ar[gap - 1 :: gap]
+        ar = recursion[gap - 1 :: gap]
         cases: list[Case] = []
         conditions: list[sp.Basic] = []
         for origin in range(self.start, self.start + gap):
-            lags = range(origin, origin + len(self.ar), gap)
+            lags = range(origin, origin + len(recursion), gap)
             first = [self.value(lag) for lag in lags]
             if any(value != 0 for value in first):
                 if len(ar) > 1 and not all(c.is_Rational for c in ar) and _is_irreducible(ar):
@@ -81,6 +85,16 @@ class Recurrent:
         return cases, conditions
 
 
+def _by_season(ar: Coefficients) -> Coefficients:
+    """Return a recursion that keeps the seasons apart, if all the roots are seasonal unit roots."""
+    if not all(c.is_Integer for c in ar) or len(ar) <= 2:
+        return ar
+    roots = unit_roots(ar_polynomial(ar))
+    if len(roots.rest) > 1 or roots.period > _MAX_SEASONS:
+        return ar
+    return ar_coefficients(difference(roots.period, max(roots.counts.values())))
+
+
 def _equals(index: sp.Expr, value: int) -> sp.Basic:
     return sp.Eq(index.args[0] if value == 0 and isinstance(index, sp.Abs) else index, value)
 
@@ -94,7 +108,7 @@ def _solve(
 ) -> tuple[list[Case], Sequence[sp.Basic]]:
     if len(ar) == 1:
         return [(first[0] * ar[0] ** n, sp.true)], ()
-    if len(ar) == 2 and not all(c.is_Rational for c in ar):
+    if len(ar) == 2 and not all(c.is_Rational for c in ar) and tidy(sp.Add(*ar)) != 1:
         return _second_order(ar, first, n, at_origin), ()
     if len(ar) > 2 and _is_irreducible(ar):
         return [(sum_over_all_roots(ar, first, n), sp.true)], ()

@@ -9,7 +9,7 @@ import sympy as sp
 
 from derive.algebra.field import complex_roots
 from derive.algebra.numbers import DIGITS, as_rational, sign
-from derive.algebra.polynomials import Coefficients, irreducible_factors, multiply, spacing
+from derive.algebra.polynomials import Coefficients, irreducible_factors, multiply, spacing, spread
 from derive.theory.lags import all_numbers, ma_polynomial
 from derive.theory.stability import is_stable
 
@@ -24,8 +24,7 @@ def invertible_equivalent(ma: Coefficients) -> tuple[Coefficients, sp.Expr]:
     for factor, times in irreducible_factors(ma_polynomial(ma)):
         gap = spacing(factor)
         short, ratio = _flip(factor[::gap]) if all_numbers(factor) else (factor[::gap], sp.S.One)
-        flipped = [sp.S.Zero] * len(factor)
-        flipped[::gap] = short
+        flipped = spread(short, gap)
         for _ in range(times):
             polynomial, growth = [c.expand() for c in multiply(polynomial, flipped)], (growth * ratio).expand()
     return (ma, growth) if growth == 1 else (tuple(polynomial[1:]), growth)

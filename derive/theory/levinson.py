@@ -4,21 +4,16 @@ They are written once for rationals, rational functions, SymPy expressions and a
 intermediate value: naming each one gives the staged form, whose size grows only as the square of the order.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from functools import lru_cache
 
 import sympy as sp
 
+from derive.algebra.arithmetic import Namer, unnamed
 from derive.algebra.parts import named
 from derive.algebra.polynomials import Coefficients, Scalar
 from derive.errors import ArmaError
 from derive.limits import MAX_SYMBOLIC_ORDER
-
-Namer = Callable[[str, Scalar], Scalar]
-
-
-def unnamed(name: str, value: Scalar) -> Scalar:
-    return value
 
 
 def step_down(ar: Sequence[Scalar], name: Namer = unnamed) -> Iterator[Sequence[Scalar]]:

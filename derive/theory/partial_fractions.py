@@ -40,6 +40,13 @@ def abbreviate(name: str, value: sp.Expr, operations: int = _MAX_UNNAMED_OPERATI
     return named(name, value) if sp.count_ops(value) > operations else value
 
 
+def nonzero(expr: sp.Expr) -> sp.Basic:
+    """Return the condition with its constant on the right: phi != 1."""
+    constant, rest = expr.as_coeff_Add()
+    sign = -1 if all(term.could_extract_minus_sign() for term in sp.Add.make_args(rest)) else 1
+    return sp.Ne(sign * rest, -sign * constant)
+
+
 def sum_over_all_roots(ar: Coefficients, first: Sequence[sp.Expr], n: sp.Expr) -> sp.Expr:
     """Return x_n as one sum over named roots, without factoring."""
     polynomial = ar_polynomial(ar)
@@ -54,7 +61,7 @@ def partial_fractions(ar: Coefficients, first: Sequence[sp.Expr], n: sp.Expr) ->
     field = Field([*ar, *first])
     lag_polynomial = field.all(ar_polynomial(ar))
     top, characteristic = multiply(field.all(first), lag_polynomial)[: len(ar)][::-1], lag_polynomial[::-1]
-    conditions = [sp.Ne(resultant(f, g), 0) for (f, _), (g, _) in combinations(factors, 2)]
+    conditions = [nonzero(resultant(f, g)) for (f, _), (g, _) in combinations(factors, 2)]
     numerator = in_powers_of(ROOT, [abbreviate(f"p_{i}", textbook(c)) for i, c in enumerate(top)])
     terms, labels = [], count(1)
     for factor, times in factors:

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 
 import sympy as sp
 
+from derive.algebra.arithmetic import Namer, unnamed
 from derive.algebra.field import Field, Ratio, TooLarge
 from derive.algebra.parts import named
 from derive.algebra.polynomials import Scalar, power_modulo
 from derive.algebra.textbook import textbook
 from derive.limits import MAX_LISTED_TERMS
-from derive.theory.levinson import Namer, unnamed
 
 _MAX_EXPANDED_TERMS = 120
 

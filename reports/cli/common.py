@@ -4,13 +4,9 @@ import json
 from collections.abc import Iterator
 from contextlib import contextmanager
 from enum import StrEnum
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 import typer
-
-if TYPE_CHECKING:
-    from derive import Model
-    from numeric.points import Point
 
 DISAGREES, REFUSED = 1, 2
 
@@ -30,6 +26,15 @@ Values = Annotated[
     list[str] | None, typer.Option("--set", metavar="NAME=VALUE,...", help="Values, as in phi=0.4,theta=1/2,sigma=1.")
 ]
 Noise = Annotated[str | None, typer.Option("--noise", metavar="TEXT", help='The shock, as in "w_t ~ N(0, 4)".')]
+Initial = Annotated[
+    str | None, typer.Option("--initial", metavar="TEXT", help='Initial values, as in "y_0=0", for moments at time t.')
+]
+Skip = Annotated[int, typer.Option("--skip", metavar="N", help="Observe every Nth value.")]
+Aggregate = Annotated[int, typer.Option("--aggregate", metavar="N", help="Observe sums of N values.")]
+Differenced = Annotated[bool, typer.Option("--differenced", help="Take just the differences that remove unit roots.")]
+Difference = Annotated[
+    list[int] | None, typer.Option("--difference", metavar="LAG", help="Take y_t - y_{t-LAG}. May be repeated.")
+]
 Output = Annotated[Format, typer.Option("--format", help="Text for a person, or JSON for a program.")]
 Seed = Annotated[int, typer.Option("--seed", min=0, metavar="N", help="Seed of the simulation.")]
 
@@ -43,14 +48,6 @@ def refusals() -> Iterator[None]:
     except ArmaError as error:
         typer.echo(f"error: {error}", err=True)
         raise typer.Exit(REFUSED) from None
-
-
-def read_model(text: str, values: list[str] | None, noise: str | None) -> tuple["Model", "Point"]:
-    """Return the model as written, and the values to put into it."""
-    from derive.notation.models import parse_model, parse_values
-
-    model = parse_model(text, noise)
-    return model, model.point(pair for option in values or () for pair in parse_values(option))
 
 
 def echo_json(content: dict[str, Any]) -> None:

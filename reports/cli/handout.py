@@ -5,7 +5,19 @@ from typing import Annotated
 
 import typer
 
-from reports.cli.common import DISAGREES, ModelText, Noise, Seed, Values, read_model, refusals
+from reports.cli.common import (
+    DISAGREES,
+    Aggregate,
+    Difference,
+    Differenced,
+    Initial,
+    ModelText,
+    Noise,
+    Seed,
+    Skip,
+    Values,
+    refusals,
+)
 
 Destination = Annotated[
     Path | None,
@@ -19,17 +31,23 @@ def handout(
     destination: Destination = None,
     values: Values = None,
     noise: Noise = None,
+    initial: Initial = None,
+    skip: Skip = 1,
+    aggregate: Aggregate = 1,
+    differenced: Differenced = False,
+    difference: Difference = None,
     simulate: Simulate = True,
     seed: Seed = 0,
 ) -> None:
     """Write a model's derivation, step by step."""
     from reports import handouts
+    from reports.requests import read_model
 
     with refusals():
         if destination is not None:
             handouts.check_destination(destination)
-        written, point = read_model(model, values, noise)
-        document = handouts.handout(written.subs(point), simulate=simulate, seed=seed)
+        request = read_model(model, values, noise, initial, skip, aggregate, differenced, difference)
+        document = handouts.handout(request.valued, simulate=simulate, seed=seed)
         if destination is None:
             typer.echo(document.markdown(), nl=False)
         else:

@@ -4,7 +4,20 @@ from typing import Annotated
 
 import typer
 
-from reports.cli.common import Format, ModelText, Noise, Output, Values, echo_json, read_model, refusals
+from reports.cli.common import (
+    Aggregate,
+    Difference,
+    Differenced,
+    Format,
+    Initial,
+    ModelText,
+    Noise,
+    Output,
+    Skip,
+    Values,
+    echo_json,
+    refusals,
+)
 
 Quantities = Annotated[list[str] | None, typer.Argument(metavar="[QUANTITY]...", help="With none, a summary.")]
 
@@ -14,24 +27,40 @@ def show(
     quantities: Quantities = None,
     values: Values = None,
     noise: Noise = None,
+    initial: Initial = None,
+    skip: Skip = 1,
+    aggregate: Aggregate = 1,
+    differenced: Differenced = False,
+    difference: Difference = None,
     output: Output = Format.TEXT,
 ) -> None:
     """Print results for a model.
 
-    A quantity is mean, variance, gamma(k), rho(k), pacf(k), psi(j), pi(j), spectrum(w), long_run_variance, forecast(h),
-    forecast_error(h), mse(h), interval(h), stationarity, invertibility, roots, common_factor, invertible_equivalent, or
-    an expression such as "Cov(y_t, e_{t-2})". Give a number for one lag or horizon, and a letter for all of them.
+    Give a number for one lag or horizon, and a letter for all of them. A quantity is an expression such as
+    "Cov(y_t, e_{t-2})", or one of these:
+
+    \b
+    moments     mean, variance, gamma(k), rho(k), pacf(k), psi(j), pi(j), spectrum(w),
+                long_run_variance
+    structure   stationarity, invertibility, roots, orders, integration_order, common_factor,
+                invertible_equivalent, differenced, overdifferenced, detrended
+    forecasts   forecast(h), forecast_error(h), mse(h), error_covariance(h,l), interval(h),
+                quantile(h,p), density(h), predictor(n,h), predictor_mse(n,h)
+    losses      quadratic(h), absolute(h), linlin(h,a,b), linex(h,a)
+    estimation  loglik(T), conditional_loglik(T), css(T), gauss_newton, moment_estimates,
+                information, asymptotic_covariance, avar(NAME), bartlett(k), mean_variance(T)
     """
-    from reports.answers import result_for, summary_quantities
+    from reports.answers import result_for, summary
+    from reports.requests import read_model
     from reports.show_json import show_json
     from reports.show_text import show_text
 
     with refusals():
-        written, point = read_model(model, values, noise)
-        valued = written.subs(point)
-        results = [
-            result_for(written, quantity, point, valued) for quantity in quantities or summary_quantities(valued)
-        ]
+        request = read_model(model, values, noise, initial, skip, aggregate, differenced, difference)
+        valued = request.valued
+        results = [result_for(request.written, asked, request.point, valued) for asked in quantities or ()] or summary(
+            valued
+        )
         if output is Format.JSON:
             echo_json(show_json(valued, results))
         else:

@@ -1,19 +1,24 @@
 """`arma simulate`."""
 
+from dataclasses import replace
 from typing import Annotated
 
 import typer
 
 from reports.cli.common import (
     DISAGREES,
+    Aggregate,
+    Difference,
+    Differenced,
     Format,
+    Initial,
     ModelText,
     Noise,
     Output,
     Seed,
+    Skip,
     Values,
     echo_json,
-    read_model,
     refusals,
 )
 
@@ -24,6 +29,11 @@ def simulate(
     model: ModelText,
     values: Values = None,
     noise: Noise = None,
+    initial: Initial = None,
+    skip: Skip = 1,
+    aggregate: Aggregate = 1,
+    differenced: Differenced = False,
+    difference: Difference = None,
     seed: Seed = 0,
     paths: Paths = None,
     output: Output = Format.TEXT,
@@ -32,13 +42,16 @@ def simulate(
 
     Every AR and MA coefficient needs a value. An unset intercept is 0, and an unset sigma is 1.
     """
-    from numeric.agreement import DEFAULT_PATHS, check_by_simulation
+    from numeric.agreement import check_by_simulation
+    from reports.requests import read_model
     from reports.simulation import simulation_json, simulation_text
 
     with refusals():
-        written, point = read_model(model, values, noise)
-        agreement = check_by_simulation(written, point, seed=seed, paths=DEFAULT_PATHS if paths is None else paths)
-        valued = written.subs(agreement.point)
+        request = read_model(model, values, noise, initial, skip, aggregate, differenced, difference)
+        left = {symbol: x for symbol, x in request.point.items() if symbol in request.written.parameters}
+        agreement = check_by_simulation(request.written, left, seed=seed, paths=paths)
+        valued = request.written.subs(agreement.point)
+        agreement = replace(agreement, point={**agreement.point, **request.point})
         if output is Format.JSON:
             echo_json(simulation_json(valued, agreement, seed))
         else:

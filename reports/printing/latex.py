@@ -16,7 +16,26 @@ _COMMANDS = {name: name for name in GREEK} | {
     "Lamda": "Lambda",
 }
 _MARKS = ("hat", "tilde", "bar", "dot", "prime")
-_OPERATORS = {"cos": r"\cos", "sin": r"\sin", "acos": r"\arccos", "atan": r"\arctan", "exp": r"\exp", "log": r"\log"}
+_OPERATORS = {
+    "cos": r"\cos",
+    "sin": r"\sin",
+    "acos": r"\arccos",
+    "atan": r"\arctan",
+    "exp": r"\exp",
+    "erfinv": r"\mathrm{erf}^{-1}",
+    "log": r"\log",
+}
+_CALLED = {
+    "loglik": r"\ell(#1)",
+    "conditional_loglik": r"\ell_{\mathrm{c}}(#1)",
+    "css": "S(#1)",
+    "information": "I(##)",
+    "bartlett": "W_{#1,#2}",
+    "mean_variance": "V(#1)",
+    "error_covariance": "C(##)",
+    "predictor": "P(##)",
+    "predictor_mse": r"\mathrm{MSE}_{P}(##)",
+}
 _CONSTANTS = {sp.pi: r"\pi", sp.oo: r"\infty", -sp.oo: r"-\infty", sp.I: "i", sp.E: r"\mathrm{e}"}
 _ESCAPES = {**{c: "\\" + c for c in "$%&#{}"}, "\\": r"\backslash ", " ": r"\ ", "^": r"\wedge ", "~": r"\sim "}
 
@@ -82,6 +101,15 @@ class LatexPrinter(Printer):
 
     def function(self, name: str, arguments: list[str]) -> str:
         return _OPERATORS.get(name, self._letter(name)) + self.bracket(", ".join(arguments))
+
+    def called(self, word: str, arguments: list[str]) -> str:
+        listed = ", ".join(arguments)
+        if word in _CALLED:
+            return _CALLED[word].replace("#1", arguments[0]).replace("#2", arguments[-1]).replace("##", listed)
+        return self._letter(word.replace("_", " ")) + (self.bracket(listed) if arguments else "")
+
+    def integral(self, variable: str, low: str, high: str, integrand: str) -> str:
+        return rf"\int_{{{low}}}^{{{high}}} {integrand} \, d{variable}"
 
     def moment(self, name: str, arguments: list[str], given: list[str]) -> str:
         head = rf"\mathrm{{{name}}}" + "".join(f"_{{{_tight(date)}}}" for date in given)

@@ -4,7 +4,7 @@ from decimal import Decimal
 
 import sympy as sp
 
-from derive import Model
+from derive.specification import Specification
 
 SIGNIFICANT_DIGITS = 6
 _MAX_EXACT_DECIMAL_PLACES = 12
@@ -18,9 +18,11 @@ def exact_decimal(number: sp.Rational) -> str | None:
     return f"{Decimal(int(scaled)).scaleb(-_MAX_EXACT_DECIMAL_PLACES).normalize():f}"
 
 
-def uses_decimals(model: Model) -> bool:
+def uses_decimals(model: Specification) -> bool:
     """Return whether the model's own numbers are decimals, so that its results should be too."""
-    numbers = sp.Tuple(*model.ar, *model.ma, model.intercept, model.sigma2).atoms(sp.Rational)
+    if model.origin is not None:
+        return any(map(uses_decimals, model.origin.components))
+    numbers = sp.Tuple(*model.ar, *model.ma, model.intercept, model.sigma2, model.d).atoms(sp.Rational)
     return any(not number.is_Integer for number in numbers) and all(map(exact_decimal, numbers))
 
 

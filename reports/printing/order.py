@@ -10,6 +10,7 @@ from derive.algebra.parts import Part
 from derive.algebra.rootsum import SumOverRoots
 from derive.formal import Factors, Formal, Terms, times
 from derive.letters import Letters
+from derive.theory.deterministic import dummy_parts
 from derive.theory.partial_fractions import ROOT
 
 
@@ -30,8 +31,9 @@ def split_sign(term: sp.Expr) -> tuple[bool, sp.Expr]:
 def is_trailing(factor: sp.Expr) -> bool:
     """Return whether a factor is what the rest multiplies, as y_t, gamma(1), phi^k and cos(w) are."""
     base, exponent = factor.as_base_exp()
-    kinds = (AppliedUndef, Formal, SumOverRoots, sp.cos, sp.sin)
-    return bool(exponent.free_symbols) or (not base.is_number and base.has(*kinds))
+    kinds = (AppliedUndef, Formal, SumOverRoots, sp.cos, sp.sin, sp.log, sp.exp, sp.Sum, sp.KroneckerDelta)
+    is_function = isinstance(base, sp.log) and exponent == 1
+    return bool(exponent.free_symbols) or is_function or (not base.is_number and base.has(*kinds))
 
 
 def ordered_factors(factors: Sequence[sp.Expr]) -> list[sp.Expr]:
@@ -56,11 +58,21 @@ def ordered_terms(total: sp.Expr, letters: Letters, *, is_index: bool = False) -
         return [part for term in total.args for part in ordered_terms(term, letters)]
     terms = _by_weight(sp.Add.make_args(total))
     if is_index:
-        return sorted(terms, key=lambda term: (term.is_number, split_sign(term)[0], term != letters.t))
+        terms.sort(key=lambda term: (term.is_number, split_sign(term)[0], term != letters.t))
+        leading = next((term for term in terms if not split_sign(term)[0]), terms[0])
+        return sorted(terms, key=lambda term: term is not leading)
     terms.sort(key=lambda term: _place(term, letters))
+    if total.has(AppliedUndef) and _is_deviation(terms, letters):
+        terms.insert(0, terms.pop(next(at for at, term in enumerate(terms) if term.has(AppliedUndef))))
     if len(terms) == 2 and split_sign(terms[0])[0] and not split_sign(terms[1])[0] and not total.has(sp.I):
         terms.reverse()
     return terms
+
+
+def _is_deviation(terms: Sequence[sp.Expr], letters: Letters) -> bool:
+    """Return whether this is a value of the series less other things, as y_t - c - phi y_{t-1} is."""
+    dated = [term for term in terms if term.has(AppliedUndef)]
+    return dated[0].func == letters.y and dated[0] is not terms[0] and split_sign(terms[0])[0]
 
 
 def _by_weight(terms: Sequence[sp.Expr]) -> list[sp.Expr]:
@@ -98,7 +110,11 @@ def _place(term: sp.Expr, letters: Letters) -> tuple[float, float]:
     """Return where a term stands because of what it multiplies."""
     if term.has(AppliedUndef):
         places = [(2 + (v.func != letters.y), -float(v.args[0].as_coeff_Add()[0])) for v in term.atoms(AppliedUndef)]
-        return min(places)
+        return (4, 0) if term.has(sp.Sum) else min(places)
+    if term.has(sp.log) and term.has(sp.pi):
+        return -1, 0
+    if term.has(sp.KroneckerDelta):
+        return 0.4, min((parts[1] for parts in map(dummy_parts, term.atoms(sp.KroneckerDelta)) if parts), default=0)
     for base, exponent in _powers(term):
         if isinstance(base, sp.cos | sp.sin) and not base.is_number:
             return 1 + isinstance(base, sp.sin) / 2, abs(float(base.args[0].as_coeff_Mul()[0]))
@@ -106,4 +122,5 @@ def _place(term: sp.Expr, letters: Letters) -> tuple[float, float]:
             return 0, float(-exponent if base == ROOT else exponent)
         if exponent.free_symbols and base.is_number and base.is_extended_real:
             return 0.5, -abs(float(base))
-    return 0, 0
+    degree = max((float(n) for base, n in _powers(term) if base == letters.t and n.is_Rational), default=0)
+    return 0.2 * (degree > 0), degree

@@ -51,6 +51,12 @@ class PlainPrinter(Printer):
     def function(self, name: str, arguments: list[str]) -> str:
         return f"{name}({', '.join(arguments)})"
 
+    def called(self, word: str, arguments: list[str]) -> str:
+        return self.function(word, arguments) if arguments else word
+
+    def integral(self, variable: str, low: str, high: str, integrand: str) -> str:
+        return f"integral[{variable} = {low}..{high}] ({integrand})"
+
     def moment(self, name: str, arguments: list[str], given: list[str]) -> str:
         return self.function(self.subscript(name, given[0]) if given else name, arguments)
 

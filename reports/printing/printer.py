@@ -6,10 +6,12 @@ from collections.abc import Sequence
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
+from sympy.core.symbol import Str
 
 from derive import Model, formal
 from derive.algebra.rootsum import SumOverRoots
 from derive.letters import spelling_key
+from derive.theory.deterministic import dummy_parts
 from reports.printing.numbers import SIGNIFICANT_DIGITS, exact_decimal, rounded, uses_decimals
 from reports.printing.order import is_trailing, ordered_factors, ordered_terms, split_sign
 
@@ -47,10 +49,15 @@ class Printer(ABC):
         return self.print(sp.S(expr) if isinstance(expr, int) else expr)
 
     def print(self, expr: sp.Basic) -> str:
-        if isinstance(expr, sp.Symbol):
+        if isinstance(expr, sp.Symbol | Str):
             return self.symbol(self.names.get(expr, expr.name))
         if isinstance(expr, AppliedUndef):
-            return self.subscript(self.symbol(expr.name), self.index(expr.args[0]))
+            stem, _, label = expr.name.partition("_")
+            return self.subscript(
+                self.symbol(stem), (f"{self.symbol(label)}," if label else "") + self.index(expr.args[0])
+            )
+        if (parts := dummy_parts(expr)) is not None:
+            return self.subscript(self.symbol(self.letters.dummy), f"{parts[1]},{self.index(parts[0])}")
         if isinstance(expr, sp.Add | formal.Terms):
             return self._sum(ordered_terms(expr, self.letters, is_index=self._in_index))
         if isinstance(expr, sp.Mul | sp.Pow | sp.Rational | sp.Float | formal.Factors):
@@ -67,6 +74,8 @@ class Printer(ABC):
             return self.absolute(self.print(expr.args[0]))
         if isinstance(expr, sp.cos | sp.sin):
             return self.function(type(expr).__name__, [self._angle(expr)])
+        if isinstance(expr, sp.gamma):
+            return self.function("Gamma", [self.index(expr.args[0], decimals=True)])
         if isinstance(expr, sp.Function) and not isinstance(expr, sp.Piecewise):
             return self.function(type(expr).__name__, [self.print(arg) for arg in expr.args])
         if isinstance(expr, sp.Tuple):
@@ -159,13 +168,13 @@ class Printer(ABC):
     def _power(self, base: sp.Expr, exponent: sp.Expr) -> str:
         if exponent == 1:
             return self._factor(base, leads=False)
-        if exponent == sp.S.Half:
+        if exponent == sp.S.Half and not isinstance(base, formal.Terms):
             return self.root(self.print(base))
         text = self.print(base)
-        is_simple = base.is_Atom or isinstance(base, AppliedUndef | sp.Abs | formal.Formal)
+        is_simple = base.is_Atom or isinstance(base, AppliedUndef | sp.Abs | sp.gamma | formal.Formal)
         if isinstance(base, formal.Terms | formal.Factors) or (base.is_Number and not text.isdigit()):
             is_simple = False
-        return self.superscript(text if is_simple else self.bracket(text), self.index(exponent))
+        return self.superscript(text if is_simple else self.bracket(text), self.index(exponent, decimals=True))
 
     def _factor(self, expr: sp.Expr, leads: bool) -> str:
         text = self.print(expr)
@@ -194,6 +203,10 @@ class Printer(ABC):
         if kind in (formal.Psi, formal.Pi):
             letter = kind.__name__.lower()
             return self.subscript(self.symbol(letter + "prime" * (letter in self._stems)), self.index(args[0]))
+        if isinstance(expr, formal.Called):
+            return self.called(expr.word, [self.index(argument, decimals=True) for argument in args[1:]])
+        if kind is formal.Mean and args:
+            return self.subscript(self._own("mu"), self.index(args[0]))
         if kind is formal.Pacf:
             return self.partial_correlation(self.index(args[0]))
         if kind is formal.Centred:
@@ -223,6 +236,9 @@ class Printer(ABC):
             ((variable, low, high),) = expr.limits
             start = f"{self.print(variable)} = {self.index(low)}"
             return self.summation(start, self.index(high), self._factor(expr.function, leads=True))
+        if isinstance(expr, sp.Integral):
+            ((variable, low, high),) = expr.limits
+            return self.integral(self.print(variable), self.print(low), self.print(high), self.print(expr.function))
         if isinstance(expr, sp.Piecewise):
             return self.cases(
                 [(self.print(value), "" if when is sp.true else self.print(when)) for value, when in expr.args]
@@ -265,6 +281,12 @@ class Printer(ABC):
 
     @abstractmethod
     def function(self, name: str, arguments: list[str]) -> str: ...
+
+    @abstractmethod
+    def called(self, word: str, arguments: list[str]) -> str: ...
+
+    @abstractmethod
+    def integral(self, variable: str, low: str, high: str, integrand: str) -> str: ...
 
     @abstractmethod
     def moment(self, name: str, arguments: list[str], given: list[str]) -> str: ...

@@ -1,0 +1,1 @@
+"""Results about samples and decisions: likelihoods, estimators, their variances, and optimal forecasts."""

@@ -1,0 +1,134 @@
+"""Makes one model from others: by differencing, detrending, starting, sampling and adding."""
+
+import operator
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import Any, TypeVar
+
+import sympy as sp
+
+from derive.algebra.numbers import exact
+from derive.algebra.polynomials import cancel, product
+from derive.errors import ArmaError
+from derive.formulas import FractionalFormulas, Start
+from derive.letters import Letters, fresh_name
+from derive.limits import MAX_ORDER, MAX_STEP
+from derive.specification import Origin, Specification
+from derive.theory.deterministic import filtered
+from derive.theory.lags import ar_coefficients, ar_polynomial, ma_polynomial
+from derive.theory.structure import difference
+
+AnyModel = TypeVar("AnyModel", bound=Specification)
+
+
+def whole(value: Any, what: str, least: int, most: int) -> int:
+    try:
+        number = operator.index(value)
+    except TypeError:
+        raise ArmaError(f"{what} is a whole number, not {value!r}") from None
+    if not least <= number <= most:
+        raise ArmaError(f"{what} lies between {least} and {most:,}, not {number}")
+    return number
+
+
+def integration_order(model: Specification) -> sp.Expr:
+    """Return how often 1 is an AR root, plus any fractional d."""
+    formulas = model.formulas
+    if not formulas.differenced.may_be_stationary:
+        raise ArmaError("no differencing makes this model stationary, so it has no order of integration")
+    return formulas.unit_roots.counts[1] + model.d
+
+
+def without_unit_roots(model: AnyModel) -> AnyModel:
+    """Return the model of the series that is differenced just enough to be stationary."""
+    formulas = model.formulas
+    if formulas.may_be_stationary:
+        return model
+    if not formulas.is_integrated:
+        formulas.require_stationary("differenced form that is stationary")
+    letters, found = _for_new_series(model), formulas.differenced
+    if model.origin is not None:
+        return model.implied_by(replace(model.origin, differenced=True), letters)
+    d = found.d if isinstance(found, FractionalFormulas) else sp.S.Zero
+    return replace(model, ar=found.ar, ma=found.ma, intercept=found.intercept, d=d, letters=letters, start=None)
+
+
+def differenced(model: AnyModel, lag: int) -> AnyModel:
+    """Return the model of y_t - y_{t-lag}. What the AR part does not cancel of the difference joins the MA part."""
+    lag = whole(lag, "the lag of a difference", 1, MAX_ORDER)
+    given = replace(model.reduced(), start=None, origin=None, template=None, letters=_for_new_series(model))
+    if model.d != 0 and lag == 1 and not model.formulas.unit_roots.counts[1]:
+        return replace(given, d=model.d - 1, intercept=filtered(difference(), given.intercept, model.t))
+    _, ar, extra = cancel(ar_polynomial(given.ar), difference(lag))
+    ma, intercept = product(ma_polynomial(given.ma), extra), filtered(extra, given.intercept, model.t)
+    return replace(given, ar=ar_coefficients(ar), ma=ma[1:], intercept=intercept)
+
+
+def detrended(model: AnyModel) -> AnyModel:
+    """Return the model of the series less its mean."""
+    letters = replace(model.letters, series=fresh_name("xzw", model.names))
+    if model.origin is not None:
+        parts = tuple(replace(part, intercept=sp.S.Zero) for part in model.origin.components)
+        return model.implied_by(replace(model.origin, components=parts), letters)
+    start = model.start and Start(
+        *((sp.S.Zero,) * len(v) for v in (model.start.series, model.start.shocks)), model.start.date
+    )
+    return replace(model, intercept=sp.S.Zero, letters=letters, start=start)
+
+
+def started(model: AnyModel, series: Iterable[Any], shocks: Iterable[Any], date: int) -> AnyModel:
+    values = [tuple(exact(value, "an initial value") for value in given) for given in (series, shocks)]
+    if not any(values):
+        raise ArmaError("no initial value is given")
+    return replace(model, start=Start(values[0], values[1], whole(date, "the date of the start", -MAX_ORDER, 10**6)))
+
+
+def sampled(model: AnyModel, kind: str, count: int) -> AnyModel:
+    """Return the model of every `count`-th value ("skip"), or of the sums of `count` values ("aggregate")."""
+    count = whole(count, f"the number of values to {kind}", 1, MAX_STEP)
+    if count == 1:
+        return model
+    origin = _origin(model, kind)
+    origin = replace(origin, operations=(*origin.operations, (kind, count)))
+    whole(origin.sampling[1], "the number of dates from one observation to the next", 1, MAX_STEP)
+    return model.implied_by(origin, model.letters if model.origin else _with_new_shock(model.letters, model.names))
+
+
+def added(first: AnyModel, second: Specification, letters: Letters | None = None) -> AnyModel:
+    """Return the model of the sum of two independent series. A symbol that both have is one parameter."""
+    left, right = _origin(first, "add"), _origin(second, "add")
+    if left.operations or right.operations:
+        raise ArmaError(
+            "a sampled series cannot be added to another", hint="Add the series first, then sample the sum."
+        )
+    if first.t != second.t:
+        raise ArmaError(f"one series has the time {first.t} and the other {second.t}")
+    letters = letters or first.letters
+    taken, components = [letters.series, *(s.name for s in (*first.parameters, *second.parameters))], []
+    for part in (*left.components, *right.components):
+        own = [
+            fresh_name([name, *spare], taken)
+            for name, spare in ((part.letters.series, "xzvw"), (part.letters.shock, "uvab"))
+        ]
+        own[1] = fresh_name([own[1], *"uvab"], [*taken, own[0]])
+        taken += own
+        components.append(replace(part, letters=replace(part.letters, series=own[0], shock=own[1])))
+    return first.implied_by(Origin(tuple(components)), _with_new_shock(letters, taken))
+
+
+def _origin(model: Specification, verb: str) -> Origin:
+    if model.d != 0:
+        raise ArmaError(f"cannot {verb} a long-memory model: the result is not of ARMA or ARFIMA form")
+    if model.start is not None:
+        raise ArmaError(f"cannot {verb} a model that has initial values", hint="Leave them out.")
+    if model.origin is not None and model.origin.differenced:
+        raise ArmaError(f"cannot {verb} a series that was sampled and then differenced", hint="Difference it last.")
+    return model.origin or Origin((model,))
+
+
+def _with_new_shock(letters: Letters, taken: Iterable[str]) -> Letters:
+    return replace(letters, shock=fresh_name("uavw", taken))
+
+
+def _for_new_series(model: Specification) -> Letters:
+    return replace(model.letters, series=fresh_name("wxz", model.names))

@@ -1,0 +1,1 @@
+"""The ways in which simulated paths estimate what the formulas say."""

@@ -1,0 +1,50 @@
+"""Puts the options that all commands share together into one model."""
+
+import re
+from dataclasses import dataclass
+
+from derive import Model
+from derive.notation.initial import parse_initial
+from derive.notation.models import parse_model, parse_values
+from derive.specification import Point
+
+
+@dataclass(frozen=True)
+class Request:
+    """`written` gives the letters of a question their meaning, and `valued` has the values of `point` put in."""
+
+    written: Model
+    point: Point
+    valued: Model
+
+
+def read_model(
+    text: str,
+    values: list[str] | None,
+    noise: str | None,
+    initial: str | None,
+    skip: int,
+    aggregate: int,
+    differenced: bool,
+    difference: list[int] | None,
+) -> Request:
+    """Sums are taken first, then values are skipped, and differences come last."""
+    model = parse_model(text, noise)
+    items = [item for option in values or () for item in re.split("[,;]", option)]
+    stated = [item for item in items if _is_initial_value(model, item)]
+    if initial or stated:
+        model = parse_initial(model, ",".join([initial or "", *stated]))
+    options = [",".join(item for item in items if item not in stated)] if stated else values or ()
+    point = model.point(pair for option in options for pair in parse_values(option))
+    valued = model.subs(point)
+    derived = valued.aggregate(aggregate).skip(skip)
+    derived = derived.differenced() if differenced else derived
+    for lag in difference or ():
+        derived = derived.differenced(lag)
+    return Request(model if derived is valued else derived, point, derived)
+
+
+def _is_initial_value(model: Model, item: str) -> bool:
+    match = re.match(r"\s*(\w+?)_?[{(\[]?-?[0-9]+[})\]]?\s*=", item)
+    is_parameter = model.find_parameter(item.partition("=")[0].strip()) is not None
+    return match is not None and not is_parameter and match[1] in ("y", model.letters.series, model.letters.shock)
