@@ -102,7 +102,7 @@ def SARIMA(
     s, lists = whole(s, "the period", 1, MAX_PERIOD), (ar, ma, seasonal_ar, seasonal_ma)
     sides = []
     for letter, order, given in zip(("phi", "theta", "Phi", "Theta"), (p, q, P, Q), lists, strict=True):
-        sides.append(_coefficients(letter, order, None) if given is None else Model(ma=given).ma)
+        sides.append(_coefficients(letter, order, None) if given is None else MA(ma=given).ma)
         if len(sides[-1]) > _order(order):
             raise ArmaError(f"{len(sides[-1])} {letter} coefficients are given, and the order is {order}")
     if intercept is None:

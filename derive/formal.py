@@ -5,12 +5,13 @@ their value, so a handout's equations and a user's formula are judged by the sam
 """
 
 from collections.abc import Callable
+from functools import lru_cache
 
 import sympy as sp
 from sympy.core.symbol import Str
 from sympy.printing.precedence import PRECEDENCE
 
-from derive.algebra.parts import Part
+from derive.algebra.parts import Part, parts_of
 from derive.algebra.polynomials import in_powers_of
 from derive.errors import ArmaError
 from derive.inference.catalogue import CALLED
@@ -134,7 +135,14 @@ def times(*items: sp.Expr) -> sp.Expr:
     kept = [item for item in map(sp.S, items) if item != 1]
     if 0 in kept:
         return sp.S.Zero
+    if len(kept) > 1 and kept[0].is_Add and all(term.could_extract_minus_sign() for term in kept[0].args):
+        kept[:1] = [sp.S.NegativeOne, -kept[0]]
     return Factors(*kept) if len(kept) > 1 else sp.Mul(*kept)
+
+
+@lru_cache(maxsize=20_000)
+def _is_formal(part: Part) -> bool:
+    return any(inner.value.has(Formal) for inner in parts_of([part]))
 
 
 def resolve(model: Model, expr: sp.Expr) -> Formula:
@@ -170,7 +178,7 @@ def resolve(model: Model, expr: sp.Expr) -> Formula:
 
     def value(node: sp.Basic) -> sp.Basic:
         if isinstance(node, Part):
-            return value(node.value) if node.value.has(Formal) else node
+            return value(node.value) if _is_formal(node) else node
         if not node.args and not isinstance(node, Formal):
             return node
         args = tuple(map(value, node.args))

@@ -125,7 +125,7 @@ class Moments:
         return [dates[0] + n for n in range(max(offsets, default=-1), min(offsets, default=0) + kept - 1, -1)]
 
     def _in_differences(self, x: sp.Expr) -> Monomials:
-        """Write as much of `x` as can be in the differenced series. A random walk has no moments, but its steps have."""
+        """Write `x` in the differenced series as far as can be. A random walk has no moments, but its steps have."""
         formulas, y = self.model.formulas, self.model.y
         unit = formulas.unit_roots.unit
         if isinstance(formulas, FractionalFormulas):

@@ -70,9 +70,8 @@ def detrended(model: AnyModel) -> AnyModel:
     if model.origin is not None:
         parts = tuple(replace(part, intercept=sp.S.Zero) for part in model.origin.components)
         return model.implied_by(replace(model.origin, components=parts), letters)
-    start = model.start and Start(
-        *((sp.S.Zero,) * len(v) for v in (model.start.series, model.start.shocks)), model.start.date
-    )
+    start, zero = model.start, (sp.S.Zero,)
+    start = start and Start(zero * len(start.series), zero * len(start.shocks), start.date)
     return replace(model, intercept=sp.S.Zero, letters=letters, start=start)
 
 

@@ -78,7 +78,8 @@ def check_by_simulation(
     )
     draw = simulator(valued, long_memory.covariances_by_quadrature)
     theory = theory or closed_form(model if _keeps_form(model, valued) else valued)
-    trial, left_out = Trial(valued, theory, _keywords(theory.model, point), draw, paths, generator(seed)), []
+    trial = Trial(valued, theory, _keywords(theory.model, point), draw, paths, generator(seed))
+    left_out: list[str] = []
     with np.errstate(over="ignore", invalid="ignore"):
         checks = tuple(_checks(trial, point, left_out))
     return Agreement(checks, {s: point[s] for s in model.parameters}, paths, trial.length, left_out=tuple(left_out))

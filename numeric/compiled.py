@@ -10,6 +10,8 @@ from derive.algebra.parts import parts_of
 from derive.algebra.polynomials import Scalar
 from derive.theory.factorisation import MaFactor
 
+_DIGITS = 160
+
 
 class Compiled:
     """Evaluates a list of expressions, and each of their named parts once.
@@ -51,7 +53,8 @@ class Compiled:
 
 
 def _prepared(expr: sp.Expr) -> sp.Expr:
-    """Write dummies as cases, which broadcast."""
+    """Write dummies as cases, which broadcast, and roots of numbers as decimals, since NumPy has no long integers."""
+    expr = expr.xreplace({root: root.evalf(_DIGITS) for root in expr.atoms(sp.Pow) if root.is_number})
     return expr.xreplace(
         {delta: sp.Piecewise((1, sp.Eq(*delta.args)), (0, True)) for delta in expr.atoms(sp.KroneckerDelta)}
     )

@@ -53,10 +53,10 @@ class ClosedForm(ForecastFunctions):
         # Past its order, an autoregression's predictions no longer change.
         count = min(len(x), self._p - len(self._unit) + 2) if is_ar else len(x)
         rows, shares = one_step_predictors(self._correlations(count, parameters), unnamed)
-        variance, total = self._differenced.variance(**parameters), 0.0
+        variance, total = self._differenced.variance(**parameters), np.zeros(())
         for at, value in enumerate(x):
             error = value - sum(a * x[at - lag] for lag, a in enumerate(rows[min(at, count - 1)], start=1))
-            total += _log_density(error**2, 1, variance * shares[min(at, count - 1)])
+            total = total + _log_density(error**2, 1, variance * shares[min(at, count - 1)])
         return np.asarray(total)[()]
 
     def residuals(self, y: ArrayLike, /, **parameters: ArrayLike) -> Array:
@@ -100,7 +100,7 @@ class ClosedForm(ForecastFunctions):
         return {name: steps[..., at, 0][()] for at, name in enumerate(regressors)}
 
     def moment_estimates(self, r: ArrayLike, /) -> dict[str, Array]:
-        """Return the Yule-Walker or MA(1) estimates, from the sample autocorrelations r_1, r_2, ... on the last axis."""
+        """Return the Yule-Walker or MA(1) estimates, from sample autocorrelations r_1, r_2, ... on the last axis."""
         names, compiled = self._moment_estimates
         given = columns_of(np.atleast_1d(real_array(r, "the autocorrelations")))[: len(names)]
         if len(given) < len(names):

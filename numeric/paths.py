@@ -126,6 +126,7 @@ class _Stationary:
         start = np.empty((paths, p))
         for at, (weights, spread) in enumerate(self._start):
             start[:, at] = start[:, :at] @ weights[::-1] + spread * shocks[:, at]
+        # These inputs make a filter that begins at rest pass through the start values.
         shocks[:, :p] = filtered(self._ar, _ONE, start)
         return Paths(filtered(self._ma, self._ar, shocks)[:, lead:], shocks[:, lead:])
 
@@ -133,7 +134,7 @@ class _Stationary:
 def _long_memory(formulas: FractionalFormulas, covariances: Covariances) -> Simulator:
     """Draw from the exact joint distribution: by a circulant embedding, or by a Cholesky factor of short paths."""
     d, ar, ma, sigma = float(formulas.d), floats(formulas.ar), floats(formulas.ma), float(sp.sqrt(formulas.sigma2))
-    factors: dict[int, Array] = {}
+    factors: dict[int, np.ndarray] = {}
 
     def draw(nobs: int, paths: int, rng: np.random.Generator, first: int) -> Paths:
         for size in (nobs * 4**n for n in range(4 * (nobs > _MAX_FACTORED))):

@@ -23,7 +23,7 @@ _SUFFIXES = (".md", ".tex", ".pdf")
 
 
 def handout(model: Model, *, simulate: bool = True, seed: int = 0) -> "Handout":
-    """Derive a stationary model step by step, and unless told not to, check the results by simulation."""
+    """Derive a model step by step, and unless told not to, check the results by simulation."""
     if not isinstance(model, Model):
         raise ArmaError(f"expected a model, not {model!r}", hint="Make one with ARMA or parse_model.")
     seed = whole_number(seed, "the seed", 0, 2**63)
@@ -98,6 +98,8 @@ class Handout:
             linlin_weights=LINLIN_WEIGHTS,
             math=setter.math,
             value=setter.value,
+            focus=setter.focus,
+            any_spot_checked=any(step.is_spot_checked for step in self.derivation.steps),
             Q=formal,
             t=model.t,
             L=sp.Symbol(model.letters.operator),

@@ -51,6 +51,10 @@ class Typesetter:
         self._horizon = derivation.indices.horizon
         self._noise = derivation.model.formulas.sigma2.free_symbols
 
+    def focus(self, step: SetStep) -> str:
+        self._printer.focus(step.step.model)
+        return ""
+
     def math(self, expr: sp.Basic) -> Markup:
         return Markup(self._printer(expr))
 
@@ -63,11 +67,12 @@ class Typesetter:
         return Markup(" ".join([first, *map(_link, rest)]))
 
     def step(self, step: Step) -> SetStep:
+        self._printer.focus(step.model)
         formulas = [piece for equation in step.equations for piece in (*equation.sides, equation.case)]
         definitions = self._glossary.introduce(
             [*formulas, *step.conditions], _MAX_REPEATED_PARTS * ("provisos" in step.facts)
         )
-        lines = [self._equation(equation) for equation in step.equations]
+        lines = [self._equation(equation, step.is_spot_checked) for equation in step.equations]
         conditions = [self._condition(condition) for condition in step.conditions]
         rows = _rows(lines + conditions)
         where = _rows(
@@ -76,7 +81,7 @@ class Typesetter:
         model = step.model
         return SetStep(step, rows, where, model.y, model.e, len(model.ar), len(model.ma))
 
-    def _equation(self, equation: Equation) -> tuple[str, list[str], str]:
+    def _equation(self, equation: Equation, is_spot_checked: bool) -> tuple[str, list[str], str]:
         first, *rest = equation.sides
         left = self._printer(first.xreplace({sp.oo: self._horizon}))
         if first.has(sp.oo):
@@ -88,7 +93,8 @@ class Typesetter:
         notes = [] if equation.case is sp.true else [self._case(equation.case)]
         if equation.index is not None:
             notes.append(self._printer(equation.index >= equation.first))
-        return left, printed, f"({', '.join(notes)})" if notes else ""
+        dagger = r"\; \dagger" if is_spot_checked and equation.points else ""
+        return left, printed, (f"({', '.join(notes)})" if notes else "") + dagger
 
     def _case(self, case: sp.Basic) -> str:
         parts = sp.And.make_args(case)

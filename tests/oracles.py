@@ -73,3 +73,25 @@ def stable_polynomials(draw, max_factors=2):
 stationary_ar = stable_polynomials().map(lambda polynomial: [-c for c in polynomial[1:]])
 invertible_ma = stable_polynomials(1).map(lambda polynomial: polynomial[1:])
 any_ma = st.lists(st.integers(-25, 25).map(lambda n: sp.Rational(n, 10)), max_size=4)
+
+
+def run_equation(ar, ma, intercept, start, count):
+    """Return y_1..y_count in the shocks e_i, from the values `start` (oldest first). `intercept` takes the date."""
+    y = dict(zip(range(1 - len(start), 1), start, strict=True))
+    for t in range(1, count + 1):
+        shocks = sum(b * sp.Symbol(f"e_{t - j}") for j, b in enumerate([1, *ma]))
+        y[t] = sp.expand(intercept(t) + sum(a * y[t - i] for i, a in enumerate(ar, 1)) + shocks)
+    return y
+
+
+def mean_of(linear):
+    return linear.xreplace({symbol: 0 for symbol in linear.free_symbols if symbol.name.startswith("e_")})
+
+
+def covariance_of(left, right):
+    """For expressions in the shocks e_i, which have unit variance."""
+    return sum(left.coeff(symbol) * right.coeff(symbol) for symbol in left.free_symbols if symbol.name.startswith("e_"))
+
+
+def toeplitz(gamma, size):
+    return sp.Matrix(size, size, lambda i, j: gamma[abs(i - j)])

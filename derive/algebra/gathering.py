@@ -3,6 +3,7 @@
 from collections.abc import Collection, Sequence
 
 import sympy as sp
+from sympy.core.function import AppliedUndef
 
 from derive.algebra.field import Field, TooLarge
 from derive.algebra.textbook import textbook, tidy
@@ -52,7 +53,10 @@ def by_exponentials(expr: sp.Expr, indices: Collection[sp.Symbol]) -> dict[sp.Ex
 
 def short_polynomial(expr: sp.Expr, indices: Collection[sp.Symbol]) -> sp.Expr:
     """Return a polynomial in the indices factored or power by power, whichever is shorter."""
-    ordered = sorted(indices, key=str)
+    ordered, dated = sorted(indices, key=str), sorted(expr.atoms(AppliedUndef), key=str)
+    if dated:
+        by_power = coefficients_in(expr, ordered).items()
+        return sp.Add(*(gathered_in(c, dated) * power for power, c in by_power))
 
     def rising(product: sp.Expr) -> sp.Expr:
         """Write h - 1, where a polynomial in the parameters would start with its constant."""
@@ -72,7 +76,9 @@ def _falls(total: sp.Expr, indices: Sequence[sp.Symbol]) -> bool:
 def gathered(expr: sp.Expr, indices: Collection[sp.Symbol]) -> sp.Expr:
     """Return a sum of polynomials times powers with each power once, or `expr` itself if it is not such a sum."""
     generators = Field([expr]).generators
-    if not all(g.is_number or g.is_Pow or (g.is_Symbol and not g.is_Dummy) for g in generators):
+    if not all(
+        g.is_number or g.is_Pow or isinstance(g, AppliedUndef) or (g.is_Symbol and not g.is_Dummy) for g in generators
+    ):
         return expr
     try:
         groups = by_exponentials(expr, indices)
@@ -82,6 +88,6 @@ def gathered(expr: sp.Expr, indices: Collection[sp.Symbol]) -> sp.Expr:
     constants = {power: coefficients_in(c, list(indices)).get(sp.S.One, sp.S.Zero) for power, c in groups.items()}
     paired = sp.S.Zero
     if len(groups) > 1 and tidy(sp.Add(*constants.values())) == 0:
-        paired = sp.Add(*(tidy(-c) * (1 - power) for power, c in constants.items()))
+        paired = sp.Add(*(short_polynomial(-c, indices) * (1 - power) for power, c in constants.items()))
         groups = {power: c - constants[power] for power, c in groups.items()}
     return paired + sp.Add(*(short_polynomial(c, indices) * power for power, c in groups.items()))

@@ -84,8 +84,8 @@ class FractionalFormulas(Formulas):
         self.short_memory.require_stationary(quantity)
         if self.whole_differences:
             hint = (
-                f"Its difference of order {self.whole_differences} is stationary, with d = {float(self.differenced.d):g}:"
-                f" add --differenced, or call differenced() in Python. {STILL_HAS}"
+                f"Its difference of order {self.whole_differences} is stationary, with d = "
+                f"{float(self.differenced.d):g}: add --differenced, or call differenced() in Python. {STILL_HAS}"
             )
             raise NotStationary(quantity, f"d = {float(self.d):g} is not below 1/2", hint=hint)
 

@@ -5,6 +5,7 @@ plus the weighted shocks since then. Shocks before the start that have no value 
 are stated as there are unit roots, the differenced series is stationary at the start, and independent of them.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import product
@@ -17,7 +18,6 @@ from derive.algebra.textbook import tidy
 from derive.errors import ArmaError, NotStationary
 from derive.formulas.arguments import direction, in_order
 from derive.formulas.rational import STILL_HAS, Formulas
-from derive.theory.forecast import Past
 from derive.theory.formula import Formula
 
 _MAX_GENERAL_SOURCES = 8
@@ -138,7 +138,7 @@ class StartedFormulas(Formulas):
             general = [general[way < 0]]
         return [date >= self.start.date + 1 for date in general]
 
-    def _path(self, formulas: Formulas, date: sp.Expr, value_of: Past) -> Formula:
+    def _path(self, formulas: Formulas, date: sp.Expr, value_of: Callable[[sp.Expr], sp.Expr]) -> Formula:
         """Return the series at `date` with no shock since the start, and `value_of` each value before it."""
         series, shocks, _ = self._past
         steps = date - self.start.date

@@ -201,7 +201,7 @@ def _covariance(first: Score, second: Score) -> sp.Expr:
     try:
         total = _by_partial_fractions(first, second)
     except TooLarge:
-        total = _over_one_denominator(first, second)
+        total = information_by_autocovariances(first, second)
     # -log(1 - L) has the weights 1/j.
     total += first.fractional * _harmonic(second) if first.fractional != 0 else 0
     total += second.fractional * _harmonic(first) if second.fractional != 0 else 0
@@ -226,7 +226,7 @@ def _one_sided(left: list[Ratio], right: list[Ratio]) -> Recursion:
     return Recursion([-c for c in left[1:]], forcing=divide(shifted, left)[1])
 
 
-def _over_one_denominator(first: Score, second: Score) -> sp.Expr:
+def information_by_autocovariances(first: Score, second: Score) -> sp.Expr:
     """Write both filtered series as moving averages of one autoregression, whose moments can be staged."""
     _, left, right = cancel(first.bottom, second.bottom)
     pure = _autocovariances(ar_coefficients(product(first.bottom, right)))

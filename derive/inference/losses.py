@@ -119,6 +119,10 @@ def _require_probability(value: sp.Expr, what: str) -> None:
 def _from_normal(model: Specification, horizon: sp.Expr, rule: Callable[[sp.Expr, sp.Expr], sp.Basic]) -> Formula:
     """Apply `rule` to the forecast and the standard deviation of its error."""
     centre, variance = model.forecast_formula(horizon, model.t), model.formulas.forecast_error_variance(horizon)
-    unit = model.noise_parameter if model.sigma2.is_Pow and not variance.expr.is_Piecewise else None
-    spread = sp.sqrt(variance.expr) if unit is None else unit * sp.sqrt(variance.expr / unit**2)
-    return Formula(rule(centre.expr, spread)).resting_on(centre, variance)
+    return Formula(rule(centre.expr, spread_of(model, variance.expr))).resting_on(centre, variance)
+
+
+def spread_of(model: Specification, variance: sp.Expr) -> sp.Expr:
+    """Return the square root of a variance, with the noise's standard deviation outside it."""
+    unit = model.noise_parameter if model.sigma2.is_Pow and not variance.is_Piecewise else None
+    return sp.sqrt(variance) if unit is None else unit * sp.sqrt(variance / unit**2)

@@ -51,7 +51,9 @@ def mean_variance(model: Specification, size: sp.Expr) -> Formula:
     recursion = ar_coefficients(product(ar_polynomial(formulas.ar), difference(1, 2)))
     unit = formulas.covariance_unit
     sums = Recurrent("S", recursion, len(formulas.ma) + 1, lambda n: _short(variance.expr / unit * of_sum(n)))
-    result = sums.at(size, first=1).mapped(lambda value: unit * gathered(value, size.free_symbols) / size**2)
+    result = sums.at(size, first=1).mapped(
+        lambda value: unit * sp.Add(*(x / size**2 for x in sp.Add.make_args(gathered(value, size.free_symbols))))
+    )
     return result.resting_on(variance).provided(size >= 1)
 
 
@@ -108,7 +110,7 @@ def moment_estimates(model: Specification) -> dict[sp.Expr, sp.Expr]:
     if p > MAX_SYMBOLIC_ORDER:
         raise ArmaError(f"the Yule-Walker estimates are derived up to order {MAX_SYMBOLIC_ORDER}")
     r = sample_correlations(model)
-    estimates = _of_ar(tuple(r)) if p else [sp.together(expand_parts(factorised((sp.S.One, r[0]))[0][0]))]
+    estimates = _of_ar(tuple(r)) if p else [ma1_estimate(r[0])]
     usual = [sp.Symbol(f"phi_{i + 1}" if p > 1 else "phi" if p else "theta") for i in range(p + q)]
     found = {}
     for coefficient, estimate, name in zip((*formulas.ar, *formulas.ma), estimates, usual, strict=True):
@@ -119,6 +121,11 @@ def moment_estimates(model: Specification) -> dict[sp.Expr, sp.Expr]:
     if len(found) < p + q:
         raise ArmaError("the method of moments needs a separate symbol for each coefficient")
     return found
+
+
+def ma1_estimate(correlation: sp.Expr) -> sp.Expr:
+    """Return the invertible MA(1) coefficient with this first autocorrelation, which needs it to be at most 1/2."""
+    return sp.together(expand_parts(factorised((sp.S.One, correlation))[0][0]))
 
 
 def sample_correlations(model: Specification) -> list[sp.Symbol]:

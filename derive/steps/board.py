@@ -61,6 +61,11 @@ class Board:
         evidence = confirm(self.model, (*equations, *in_prose))
         return Step(reason, self.model, equations, evidence, tuple(conditions), facts)
 
+    def letter(self, *choices: str) -> str:
+        """Return the first of these letters that is free."""
+        taken = (name.split("_")[0] for name in self.model.names)
+        return fresh_name(choices, [*taken, *(index.name for index in vars(self.indices).values())])
+
     def value(self, quantity: sp.Expr) -> sp.Expr:
         return resolve(self.model, quantity).expr
 
@@ -103,12 +108,18 @@ class Board:
         """Return the step that states a quantity's closed form from `first` on."""
         whole = sp.Dummy(index.name, integer=True, **{"positive" if first else "nonnegative": True})
         formula = self._closed_form(quantity, whole)
-        value = formula.expr.xreplace({part: Mean() for part in formula.expr.atoms(Part) if part.name == "mu"})
+        means = [part for part in formula.expr.atoms(Part) if part.name == "mu"]
+        value = formula.expr.xreplace(dict.fromkeys(means if self.model.formulas.may_be_stationary else [], Mean()))
         provisos = [condition for condition in formula.conditions if not condition.has(whole)]
         return self.step(reason, *self._cases(quantity, value, whole, index, first), provisos=provisos)
 
     def _closed_form(self, quantity: Quantity, index: sp.Symbol) -> Formula:
-        if quantity not in (Acf, Psi) or self.p < 2 or all_numbers(self.model.ar):
+        if (
+            quantity not in (Acf, Psi)
+            or self.p < 2
+            or all_numbers(self.model.ar)
+            or not self.model.formulas.may_be_stationary
+        ):
             return resolve(self.model, quantity(index))
         # The reader has the first values already, so they appear by name.
         names = Recurrent("x", self.model.ar, self.q, lambda n: self._name_unless_number(quantity(sp.Integer(n))))

@@ -2,21 +2,24 @@
 
 Both sides of every link get their value from `derive.moments`, and the difference must be zero, or a multiple of the
 model's own equation. An equation at a general lag is confirmed at more consecutive lags than the order of the
-recursion that its two sides follow, which settles it at all lags.
+recursion that its two sides follow, which settles it at all lags. One that follows no such recursion lists the
+`points` at which it is to be confirmed, and the handout says so.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from itertools import pairwise
 
 import sympy as sp
 
 from derive.algebra.identity import Evidence, vanishes
 from derive.algebra.rootsum import SumOverRoots
+from derive.algebra.special import in_normal_form
 from derive.errors import ArmaError
-from derive.formal import resolve
+from derive.formal import Forecast, Mse, resolve
 from derive.model import Model
 from derive.moments import Moments
 from derive.steps.data import Equation
+from derive.theory.deterministic import annihilator, by_season, dummies_in
 
 
 def confirm(model: Model, equations: tuple[Equation, ...]) -> Evidence:
@@ -24,10 +27,11 @@ def confirm(model: Model, equations: tuple[Equation, ...]) -> Evidence:
     found = set()
     for equation in equations:
         for sides, modulo in _instances(model, equation):
-            values = [resolve(model, side).expr for side in sides]
+            values = [in_normal_form(resolve(model, side).expr) for side in sides]
             for left, right in pairwise(values):
-                remainder = Moments(model).remainder(left - right)
-                found |= {vanishes(coefficient, modulo) for coefficient in remainder.values() if coefficient != 0}
+                remainder = [c for c in Moments(model).remainder(left - right).values() if c != 0]
+                seasons = (x for c in remainder for x in (by_season(c, model.t) if dummies_in(c) else [c]))
+                found |= {vanishes(coefficient, modulo) for coefficient in seasons}
         if Evidence.NONE in found:
             raise ArmaError(
                 f"a step of the derivation could not be confirmed, so nothing was written: {equation.sides[0]}",
@@ -38,14 +42,9 @@ def confirm(model: Model, equations: tuple[Equation, ...]) -> Evidence:
 
 def _instances(model: Model, equation: Equation) -> Iterator[tuple[list[sp.Expr], sp.Expr | None]]:
     """Yield the sides at each lag to try, with what the equation's case sets to zero."""
-    points: list[dict] = [{}]
-    if equation.index is not None:
-        # A closed form is not assumed to have the model's roots, so it may add as many again to the order.
-        is_closed = any(
-            side.has(SumOverRoots) or any(p.exp.has(equation.index) for p in side.atoms(sp.Pow))
-            for side in equation.sides
-        )
-        last = max(equation.first, len(model.ma) + 1) + (1 + is_closed) * len(model.ar) + 1
+    points: list[Mapping] = list(equation.points) or [{}]
+    if equation.index is not None and not equation.points:
+        last = max(equation.first, len(model.ma) + 1) + _order(model, equation) + 1
         points = [{equation.index: sp.Integer(lag)} for lag in range(equation.first, last + 1)]
     cases = [(point, equation.case.xreplace(point)) for point in points]
     cases = [(point, case) for point, case in cases if case is not sp.false]
@@ -54,3 +53,15 @@ def _instances(model: Model, equation: Equation) -> Iterator[tuple[list[sp.Expr]
     for point, case in cases:
         equalities = [part.lhs - part.rhs for part in sp.And.make_args(case) if isinstance(part, sp.Eq)]
         yield [side.xreplace(point) for side in equation.sides], equalities[0] if equalities else None
+
+
+def _order(model: Model, equation: Equation) -> int:
+    """Return a bound on the order of a recursion that both sides follow."""
+    p, sides = len(model.ar), sp.Tuple(*equation.sides)
+    if sides.has(Mse):
+        p = max(p, p * (p + 1) // 2 + 1) if p <= 4 else p
+    if sides.has(Forecast, model.y) and (model.intercept.has(model.t) or not model.formulas.may_be_stationary):
+        p += len(annihilator(model.intercept, model.t)) - 1
+    # A closed form is not assumed to have the model's roots, so it may add as many again to the order.
+    is_closed = sides.has(SumOverRoots) or any(power.exp.has(equation.index) for power in sides.atoms(sp.Pow))
+    return (1 + is_closed) * p

@@ -9,6 +9,7 @@ from derive.algebra.polynomials import spacing
 from derive.formal import Acf, Acovf, ArPolynomial, LongRunVariance, MaPolynomial, Pacf, Spectrum, terms, times
 from derive.steps.board import MAX_LISTED, Board, chain
 from derive.steps.data import Step
+from derive.steps.forms import satellite_lags, shape_of
 from derive.theory.lags import all_numbers, ar_polynomial
 from derive.theory.roots import roots_of
 
@@ -20,8 +21,16 @@ _MAX_NUMERIC_ORDER = 14
 def acf_steps(board: Board) -> Iterator[Step]:
     k = board.indices.lag
     lags = range(1, min(max(board.q, board.p, 2 if board.p else 1), MAX_LISTED if not board.p else 4) + 1)
+    shape = shape_of(board.model.ar, board.model.ma)
+    lags = lags if shape.period == 1 else range(1, 3)
     ratios = [chain(Acf(n), Acovf(n) / Acovf(0), board.short_value(Acf(n))) for n in lags]
     yield board.step("divide_by_variance", *ratios)
+    if shape.period > 1:
+        satellites = [chain(Acf(n), board.short_value(Acf(n))) for n in satellite_lags(shape) if n > 2]
+        has_both = len(shape.ar.short) + len(shape.ma.short) > 2
+        yield board.step(
+            "satellites", *(row for row in satellites if len(row.sides) > 1), period=shape.period, has_both=has_both
+        )
     if not board.p:
         yield board.step("acf_cuts_off", chain(Acf(k), sp.S.Zero, index=k, first=board.q + 1))
         return
@@ -31,7 +40,8 @@ def acf_steps(board: Board) -> Iterator[Step]:
     if cuts_off:
         return
     order = board.p // spacing(ar_polynomial(board.model.ar))
-    if order <= (_MAX_NUMERIC_ORDER if all_numbers(board.model.ar) else _MAX_SYMBOLIC_ORDER):
+    is_product = len(shape.factors(shape.ar)) > 1
+    if not is_product and order <= (_MAX_NUMERIC_ORDER if all_numbers(board.model.ar) else _MAX_SYMBOLIC_ORDER):
         yield board.general_step("acf_closed_form", Acf, k)
         cycles = {root.period: root for root in roots_of(ar_polynomial(board.model.ar)) if root.period is not None}
         if cycles:

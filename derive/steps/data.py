@@ -14,13 +14,15 @@ class Equation:
     """A chain of equal sides, in formal quantities.
 
     With an `index` it holds for every whole number from `first` for which `case` is true. `case` may also be a
-    condition on the parameters, such as the sign of a discriminant.
+    condition on the parameters, such as the sign of a discriminant. If there are `points`, the equation is confirmed
+    after each of these substitutions, and nowhere else.
     """
 
     sides: tuple[sp.Expr, ...]
     index: sp.Symbol | None = None
     first: int = 0
     case: sp.Basic = sp.true
+    points: tuple[Mapping[sp.Basic, sp.Basic], ...] = ()
 
 
 @dataclass(frozen=True)
@@ -33,6 +35,11 @@ class Step:
     evidence: Evidence
     conditions: tuple[sp.Basic, ...] = ()
     facts: Mapping[str, object] = field(default_factory=dict)
+
+    @property
+    def is_spot_checked(self) -> bool:
+        """Whether a general equation was confirmed only in its first cases. Points may also just define names."""
+        return any(equation.points for equation in self.equations) and not self.facts.get("is_exhaustive")
 
 
 @dataclass(frozen=True)

@@ -4,9 +4,10 @@ from collections.abc import Iterator
 
 import sympy as sp
 
-from derive.formal import Acovf, Forecast, Mean, Mse, Psi, Variance, terms, times
+from derive.formal import Acovf, Called, Covariance, Forecast, Mean, Mse, Psi, Variance, terms, times
 from derive.steps.board import Board, chain
 from derive.steps.data import Equation, Step
+from derive.theory.deterministic import period_of
 from derive.theory.lags import all_numbers
 
 _HORIZONS = (1, 2, 3)
@@ -33,16 +34,18 @@ def forecast_steps(board: Board) -> Iterator[Step]:
 
     def chained(n: int) -> Equation:
         shocks = board.ma_terms(lambda lag: board.e(t + n - lag) if lag >= n else sp.S.Zero)
-        rule = terms(board.model.intercept, board.ar_terms(lambda lag: expected(n - lag)), shocks)
+        rule = terms(board.intercept_at(t + n), board.ar_terms(lambda lag: expected(n - lag)), shocks)
         return chain(Forecast(n, t), rule, board.short_value(Forecast(n, t)) if rule.has(Forecast) else None)
 
     yield board.step("shift_forward", chain(board.y(t + h), board.right_side(t + h), index=h, first=1))
     yield board.step("chain_rule", *map(chained, _HORIZONS))
-    rule = terms(board.model.intercept, board.ar_terms(lambda lag: expected(h - lag)))
+    rule = terms(board.intercept_at(t + h), board.ar_terms(lambda lag: expected(h - lag)))
     yield board.step("forecast_recursion", chain(Forecast(h, t), rule, index=h, first=max(board.p, board.q) + 1))
-    if board.p == 1 or (board.p == 2 and all_numbers(board.model.ar)):
-        yield board.general_step("forecast_closed_form", lambda n: Forecast(n, t), h, first=1)
-    if board.p:
+    formulas, is_dated = board.model.formulas, board.model.intercept.has(t)
+    if (board.p == 1 or _is_simple(board, 2)) and period_of(board.model.intercept) == 1:
+        reason = "forecast_closed_form" if formulas.may_be_stationary else "level_closed_form"
+        yield board.general_step(reason, lambda n: Forecast(n, t), h, first=1)
+    if board.p and formulas.may_be_stationary and not is_dated:
         yield board.step("forecast_limit", chain(Forecast(sp.oo, t), Mean(), board.value(Mean())))
 
 
@@ -57,11 +60,35 @@ def error_steps(board: Board) -> Iterator[Step]:
         variances.append(chain(Mse(n), squares, board.short_value(Mse(n))))
     yield board.step("forecast_errors", *errors)
     yield board.step("error_variances", *variances)
-    if board.p == 1:
-        yield board.general_step("error_variance_closed_form", Mse, board.indices.horizon, first=1)
-    if board.p:
+    is_stationary = board.model.formulas.may_be_stationary
+    if board.p == 1 or (not is_stationary and _is_simple(board, 3)):
+        reason = "level_error_variance" if board.model.formulas.is_integrated else "error_variance_closed_form"
+        yield board.general_step(reason, Mse, board.indices.horizon, first=1)
+    if not is_stationary:
+        yield board.step("unbounded_errors")
+    elif board.p:
         yield board.step("error_variance_limit", chain(Mse(sp.oo), Acovf(0), board.short_value(Acovf(0))))
     else:
         h = board.indices.horizon
         yield board.step("error_variance_limit", chain(Mse(h), Acovf(0), index=h, first=board.q + 1))
+    shared = [times(sigma2, Psi(1)), times(sigma2, terms(Psi(1), times(Psi(1), Psi(2))))]
+    errors = [terms(board.y(t + n), -Forecast(n, t)) for n in _HORIZONS]
+    yield board.step(
+        "error_covariances",
+        *(chain(Called("error_covariance", n, n + 1), value) for n, value in enumerate(shared, start=1)),
+        in_prose=[chain(Covariance(errors[0], errors[1], t), shared[0])],
+    )
     yield board.step("interval")
+
+
+def _is_simple(board: Board, order: int) -> bool:
+    """Return whether a closed form in the roots is short enough to tell the reader something."""
+    formulas = board.model.formulas
+    if formulas.may_be_stationary:
+        return board.p == 2 and all_numbers(board.model.ar)
+    return (
+        set(formulas.unit_roots.counts) == {1}
+        and len(formulas.differenced.ar) <= 1
+        and board.p <= order
+        and board.q <= 3
+    )

@@ -8,10 +8,12 @@ import sympy as sp
 
 from derive.algebra.polynomials import in_powers_of
 from derive.formal import ArPolynomial, Covariance, Expectation, MaPolynomial, Variance, times
+from derive.formulas import StartedFormulas
 from derive.model import Model
 from derive.steps.board import Board, chain
 from derive.steps.data import Step
-from derive.steps.forms import written_out
+from derive.steps.forms import factored, operator_equation, shape_of, written_out
+from derive.theory.deterministic import period_of
 from derive.theory.lags import all_numbers, ar_polynomial, ma_polynomial
 from derive.theory.roots import roots_of
 
@@ -20,14 +22,21 @@ def standard_form(model: Model) -> Model:
     """Return the model with no common factor, in a shock that enters at once and with weight 1."""
     if (model.shock_scale, model.shock_delay) != (1, 0):
         letters = replace(model.letters, shock=model.innovation.__name__)
-        model = Model(model.ar, model.ma, model.intercept, model.formulas.sigma2, letters)
+        formulas = model.formulas
+        start = formulas.start if isinstance(formulas, StartedFormulas) else None
+        model = Model(model.ar, model.ma, model.intercept, formulas.sigma2, letters, d=model.d, start=start)
     return model.reduced()
 
 
 def model_steps(given: Board, board: Board) -> Iterator[Step]:
     model, t, k = given.model, given.t, given.indices.lag
     operator = sp.Symbol(model.letters.operator)
-    yield given.step("model", chain(given.y(t), given.right_side(t)))
+    shape = shape_of(model.ar, model.ma)
+    if shape.period > 1 and max(len(side) for side in factored(model, operator)) > 1:
+        left, right = factored(model, operator)
+        products = [chain(ArPolynomial(operator), times(*left)), chain(MaPolynomial(operator), times(*right))]
+        yield given.step("seasonal_model", in_prose=products, sides=operator_equation(model), period=shape.period)
+    yield given.step("model", chain(given.y(t), given.right_side(t)), period=period_of(model.intercept))
     yield given.step(
         "white_noise",
         chain(Expectation(given.e(t)), sp.S.Zero),

@@ -174,7 +174,7 @@ def _of_seasonal_ar(parts: Seasonal, field: Field) -> tuple[Ratio, Callable[[int
 
     @cache
     def overlap(lag: int) -> Ratio:
-        return sum(a * b for a, b in zip(weights, weights[lag:], strict=False))
+        return sum((a * b for a, b in zip(weights, weights[lag:], strict=False)), field.constant(0))
 
     def scaled(lag: int) -> Ratio:
         years = range(-((len(weights) - 1 - lag) // period), (lag + len(weights) - 1) // period + 1)

@@ -63,7 +63,8 @@ def annihilator(expr: sp.Expr, time: sp.Symbol) -> Coefficients:
 
 def from_seasons(polynomials: Sequence[sp.Expr], time: sp.Symbol) -> sp.Expr:
     """Undo `by_season`. A term that is the same in every season gets no dummy."""
-    seasons, terms = [coefficients_in(polynomial, [time]) for polynomial in polynomials], []
+    seasons = [coefficients_in(polynomial, [time]) for polynomial in polynomials]
+    terms: list[sp.Expr] = []
     for monomial in {monomial for season in seasons for monomial in season}:
         values = [season.get(monomial, sp.S.Zero) for season in seasons]
         seasonal = (value * dummy(time, remainder, len(values)) * monomial for remainder, value in enumerate(values))

@@ -6,7 +6,8 @@ from functools import cache
 import sympy as sp
 
 from derive.algebra.field import Field, TooLarge
-from derive.algebra.parts import named
+from derive.algebra.gathering import gathered
+from derive.algebra.parts import expand_parts, named
 from derive.algebra.polynomials import Coefficients, product
 from derive.algebra.textbook import textbook
 from derive.limits import MAX_LISTED_TERMS
@@ -16,7 +17,7 @@ from derive.theory.general_term import Recurrent
 from derive.theory.lags import ar_coefficients, ar_polynomial
 from derive.theory.powers import powered
 from derive.theory.recursion import PowerSeries
-from derive.theory.structure import difference
+from derive.theory.structure import difference, unit_roots
 
 # A forecast has p + q + 1 weights, so each is staged sooner than a lone result would be.
 _MAX_TERMS = 20
@@ -43,6 +44,13 @@ class Forecasts:
 
     def general(self, horizon: sp.Expr, origin: sp.Expr, series: Past, shocks: Past) -> Formula:
         """Return the forecast for every horizon from 1: the mean, plus a deviation that follows the AR recursion."""
+        result, roots = self._solved(horizon, origin, series, shocks), unit_roots(ar_polynomial(self._ar))
+        if set(roots.counts) != {1} or len(roots.rest) != 2:
+            return result
+        # An integrated series is forecast as its last value plus changes, which brings out 1 - phi**h.
+        return result.mapped(lambda x: series(0) + gathered(expand_parts(x) - series(0), horizon.free_symbols))
+
+    def _solved(self, horizon: sp.Expr, origin: sp.Expr, series: Past, shocks: Past) -> Formula:
         polynomial, time = ar_polynomial(self._ar), self._time
         steady = steady_solution(polynomial, self._intercept, time)
         if steady is None:
@@ -57,7 +65,7 @@ class Forecasts:
 
         result = Recurrent("f", self._ar, len(self._ma), deviation).at(horizon, first=1)
         field = Field(polynomial)
-        level = textbook(sum(powered(field.all(polynomial), period_of(self._intercept))))
+        level = textbook(sum(powered(field.all(polynomial), period_of(self._intercept)), field.constant(0)))
         return result.scaled(sp.S.One, mean.xreplace({time: origin + horizon})).provided(sp.Ne(level, 0) | (mean == 0))
 
     def _built_up(self, horizon: int) -> sp.Expr:

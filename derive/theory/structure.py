@@ -48,7 +48,8 @@ def unit_roots(polynomial: Coefficients) -> UnitRoots:
     [1, 4]
     """
     counts: Counter[int] = Counter()
-    unit, rest = [], []
+    unit: list[Coefficients] = []
+    rest: list[Coefficients] = []
     for factor, times in irreducible_factors(polynomial):
         order = cyclotomic_order(factor)
         (unit if order else rest).extend([factor] * times)

@@ -56,7 +56,7 @@ def plain_sum(psi: Recurrent, count: sp.Expr, gap: sp.Expr) -> Formula:
 
 
 def state(polynomial: Coefficients, values: list[sp.Expr]) -> list[sp.Expr]:
-    """Return the x for which x(z)/polynomial(z) is the generating function of the sequence that starts with `values`."""
+    """Return the x for which x(z)/polynomial(z) generates the sequence that starts with `values`."""
     return [sp.Add(*(polynomial[i - j] * values[j] for j in range(i + 1))) for i in range(len(values))]
 
 

@@ -22,7 +22,7 @@ _OPERATORS = {
     "acos": r"\arccos",
     "atan": r"\arctan",
     "exp": r"\exp",
-    "erfinv": r"\mathrm{erf}^{-1}",
+    "erfinv": r"\operatorname{erf}^{-1}",
     "log": r"\log",
 }
 _CALLED = {

@@ -29,18 +29,23 @@ class Printer(ABC):
     relations: dict[str, str]
 
     def __init__(self, model: Model) -> None:
-        self.letters = model.letters
         self.names: dict[sp.Basic, str] = {}
         self.was_rounded = False
         self._decimals = uses_decimals(model)
         self._in_index = False
         self._taken = {spelling_key(name) for name in model.names}
         self._stems = {key.split("_")[0] for key in self._taken}
+        self.focus(model)
+
+    def focus(self, model: Model) -> None:
+        """Print this model's quantities from now on. A document may hold several, as a series and its difference."""
+        self.letters = model.letters
         in_ar, in_ma = (
             {spelling_key(s.name).split("_")[0] for c in part for s in c.free_symbols} for part in (model.ar, model.ma)
         )
+        is_plain = model.d != 0 or not model.formulas.unit_roots.counts
         self._polynomial_letters = {
-            formal.ArPolynomial: "phi" if "phi" in in_ar or "phi" not in self._stems else "A",
+            formal.ArPolynomial: "phi" if ("phi" in in_ar or "phi" not in self._stems) and is_plain else "A",
             formal.MaPolynomial: "theta" if "theta" in in_ma or "theta" not in self._stems else "M",
         }
 

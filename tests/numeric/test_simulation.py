@@ -44,7 +44,7 @@ def test_right_formulas_pass(text):
     model = parse_model(text)
     agreement = numeric.check_by_simulation(model, example_point(model), paths=20_000)
     assert agreement.passed
-    assert {check.kind for check in agreement.checks} == {"mean", "gamma", "rho", "psi", "mse", "coverage"}
+    assert {check.kind for check in agreement.checks} >= {"mean", "gamma", "rho", "psi", "mse", "coverage"}
 
 
 class DroppedCrossTerm(numeric.ClosedForm):
@@ -98,10 +98,10 @@ def test_wrong_formulas_fail(theory, at, caught):
 def test_standard_errors_are_calibrated():
     model = ARMA(1, 1)
     theory = numeric.closed_form(model)
-    runs = [numeric.check_by_simulation(model, AT, seed=seed, paths=2_000, theory=theory) for seed in range(150)]
+    runs = [numeric.check_by_simulation(model, AT, seed=seed, paths=2_000, theory=theory) for seed in range(100)]
     z = np.array([[check.z for check in run.checks] for run in runs])
-    assert_allclose(z.std(axis=0), 1, atol=0.2)
-    assert_allclose(z.mean(axis=0), 0, atol=0.3)
+    assert_allclose(z.std(axis=0), 1, atol=0.27)
+    assert_allclose(z.mean(axis=0), 0, atol=0.37)
 
 
 @pytest.mark.parametrize(

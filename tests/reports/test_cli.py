@@ -136,3 +136,21 @@ def test_help_loads_no_mathematics():
     )
     run = subprocess.run([sys.executable, "-c", script, "--help"], capture_output=True, text=True, check=True)
     assert "handout" in run.stdout and run.stdout.endswith("set()\n")
+
+
+@pytest.mark.parametrize(
+    ("arguments", "expected"),
+    [
+        (["AR(1)", "mse(1)", "--set", "phi=0.8,sigma=2", "--skip", "3"], 4 * (1 + 0.8**2 + 0.8**4)),
+        (["MA(1)", "variance/sigma^2", "--set", "theta=1,sigma=2", "--aggregate", "2"], 1 + 2**2 + 1),
+        (["ARIMA(0,1,1)", "rho(1)", "--set", "theta=0.5", "--differenced"], 0.4),
+        (["ARMA(0,0)", "rho(4)", "--difference", "4"], -0.5),
+        (["ARIMA(0,1,0)", "E(y_5)", "--set", "c=2,y_0=1"], 11),
+        (["ARIMA(0,1,0)", "Var(y_5)", "--set", "sigma=2", "--initial", "y_2=0"], 12),
+        (["ARMA(1,1)", "avar(theta)", "--set", "phi=0,theta=0.5"], 0.75 / 0.25),
+        (["ARFIMA(0,d,0)", "psi(2)", "--set", "d=-0.3"], -0.3 * 0.7 / 2),
+    ],
+)
+def test_options_change_the_model(arma, arguments, expected):
+    (result,) = json.loads(arma("show", *arguments, "--format", "json").stdout)["results"]
+    assert result["value"] == pytest.approx(expected)

@@ -87,3 +87,27 @@ def test_writing(tmp_path, pdflatex):
     with pytest.raises(ArmaError, match="format"):
         document.write(tmp_path / "a.docx")
     assert sorted(path.name for path in tmp_path.iterdir()) == ["a.MD", "a.pdf"]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "phrases"),
+    [
+        (["ARIMA(0,1,0)"], ["integrated of order 1", r"\sqrt{\frac{t - k}{t}}", "one too many"]),
+        (["ARIMA(1,1,1)", "--initial", "y_0=2"], ["Moments from initial values", "widen without bound"]),
+        (["SARIMA(0,1,1)(0,1,1)[12]"], ["satellite lags", r"\rho(11)"]),
+        (["y_t = a + b t + phi y_{t-1} + e_t"], ["To detrend", "Differencing would"]),
+        (["y_t = 1 + 2 Q1_t + 0.5 y_{t-1} + e_t"], ["Season by season"]),
+        (["AR(1)", "--aggregate", "3"], ["the observed series is ARMA(1,1)", "Brewer"]),
+        (["MA(2)", "--skip", "3"], ["the observed series is white noise"]),
+        (["AR(2)", "--set", "phi_1=0.5,phi_2=0.3", "--aggregate", "3"], ["to 50 digits"]),
+        (["random walk + noise"], ["The parts are independent"]),
+        (["ARFIMA(1,d,1)"], ["binomial series", r"\Gamma"]),
+        (["AR(2)"], ["exact log-likelihood", "Yule-Walker estimates", "Bartlett", "LINEX"]),
+        (["MA(1)"], ["method of moments", "Gauss-Newton", r"\mathrm{avar}(\theta) &= 1 - \theta^{2}"]),
+    ],
+)
+def test_each_family_has_its_steps(arma, pdflatex, tmp_path, arguments, phrases):
+    assert arma("handout", *arguments, "-o", tmp_path / "out.tex").exit_code == 0
+    source = (tmp_path / "out.tex").read_text()
+    assert [phrase for phrase in phrases if phrase not in source] == []
+    assert "Overfull" not in pdflatex(source)

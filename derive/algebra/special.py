@@ -1,0 +1,48 @@
+"""Rewrites sums, logarithms and gamma functions so that equal expressions become equal rational functions."""
+
+import sympy as sp
+
+from derive.algebra.parts import expand_parts
+
+
+def in_normal_form(expr: sp.Expr) -> sp.Expr:
+    """Write out finite sums, split logarithms of positive products, and shift gamma functions to [0, 1).
+
+    >>> d = sp.Symbol("d")
+    >>> in_normal_form(sp.gamma(d + 2) / sp.gamma(d))
+    d*(d + 1)
+    """
+    if not expr.has(sp.Sum, sp.log, sp.gamma):
+        return expr
+    return _written_out(expr).replace(sp.gamma, _shifted_gamma).replace(sp.log, _split_log)
+
+
+def _written_out(expr: sp.Basic) -> sp.Basic:
+    if isinstance(expr, sp.Sum):
+        *inner, (index, low, high) = expr.limits
+        summand = sp.Sum(expr.function, *inner) if inner else expr.function
+        if low.is_Integer and high.is_Integer and high >= low - 1:
+            return sp.Add(*(_written_out(summand.xreplace({index: sp.Integer(n)})) for n in range(low, high + 1)))
+        return expr
+    return expr.func(*map(_written_out, expr.args)) if expr.has(sp.Sum) else expr
+
+
+def _shifted_gamma(argument: sp.Expr) -> sp.Expr:
+    shift = sp.floor(argument.as_coeff_Add()[0])
+    return sp.gamma(argument - shift) * sp.rf(argument - shift, shift)
+
+
+def _split_log(argument: sp.Expr) -> sp.Expr:
+    """Return the sum of the logarithms of the factors' sizes."""
+    total = sp.S.Zero
+    for side, sign in zip(sp.fraction(sp.together(expand_parts(argument))), (1, -1), strict=True):
+        constant, factors = (
+            sp.factor_list(side, *sorted(side.atoms(sp.Symbol, sp.NumberSymbol, sp.gamma), key=str))
+            if not side.is_Rational
+            else (side, [])
+        )
+        total += sign * sp.Add(*(times * sp.log(factor, evaluate=False) for factor, times in factors))
+        total += sign * sp.Add(
+            *(times * sp.log(prime) for prime, times in sp.factorrat(abs(constant), limit=10**4).items())
+        )
+    return total
