@@ -92,8 +92,6 @@ def _assumed(model: Model, assumptions: frozenset[Assumption], source: Any) -> l
 def _value(expr: sp.Basic) -> float | None:
     if expr in (sp.true, sp.false) and not isinstance(expr, sp.Expr):
         return float(bool(expr))
-    if expr.has(sp.Sum) and expr.is_number and not expr.has(sp.oo):
-        expr = expr.doit()
     return finite(approximate(expr)) if isinstance(expr, sp.Expr) and not is_random(expr) else None
 
 

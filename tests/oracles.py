@@ -50,7 +50,7 @@ def best_predictor(gamma, order):
 
 
 def is_close(expr, expected, tolerance=1e-25):
-    return abs(sp.N(expr - expected, 40)) <= tolerance * max(1, abs(expected))
+    return abs(sp.N(expr, 60) - sp.N(expected, 60)) <= tolerance * max(1, abs(expected))
 
 
 _TENTHS = st.integers(-9, 9).filter(bool).map(lambda n: Fraction(n, 10))
@@ -95,3 +95,11 @@ def covariance_of(left, right):
 
 def toeplitz(gamma, size):
     return sp.Matrix(size, size, lambda i, j: gamma[abs(i - j)])
+
+
+def written_out(expr):
+    """Add up finite sums from the outside in. SymPy's `doit` would first seek a closed form for the inner ones."""
+    if isinstance(expr, sp.Sum):
+        ((index, low, high),) = expr.limits
+        return sp.Add(*(written_out(expr.function.xreplace({index: sp.Integer(n)})) for n in range(low, high + 1)))
+    return expr.func(*map(written_out, expr.args)) if expr.has(sp.Sum) else expr

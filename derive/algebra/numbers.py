@@ -58,8 +58,8 @@ def as_rational(number: sp.Expr) -> sp.Rational:
 
 
 def approximate(expr: sp.Expr) -> sp.Expr | None:
-    """Return a real constant's value to many digits, or None while symbols remain."""
-    if inputs_of(expr):
+    """Return a real constant's value to many digits, or None while symbols or summation signs remain."""
+    if inputs_of(expr) or expr.has(sp.Sum):
         return None
     values: dict[sp.Basic, sp.Expr] = {}
     for part in parts_of([expr]):

@@ -9,11 +9,13 @@ from functools import cache
 from itertools import product
 from math import comb
 
+import mpmath
 import sympy as sp
 
 from derive.algebra.arithmetic import unnamed
 from derive.algebra.field import Field, TooLarge
 from derive.algebra.gathering import by_exponentials, coefficients_in, short_polynomial
+from derive.algebra.numbers import DIGITS
 from derive.algebra.parts import inline, inputs_of, named
 from derive.algebra.polynomials import Coefficients
 from derive.algebra.textbook import textbook, tidy
@@ -48,7 +50,15 @@ def summed_products(psi: Recurrent, ma: Coefficients, count: sp.Expr, gap: sp.Ex
 
 
 def plain_sum(psi: Recurrent, count: sp.Expr, gap: sp.Expr) -> Formula:
-    """Return the sum with its summation sign."""
+    """Return the sum with its summation sign, unless it is a number."""
+    if count.is_Integer and gap.is_Integer and all_numbers([*psi.ar, *map(psi.value, range(psi.forced + 1))]):
+        with mpmath.workdps(DIGITS):
+            weights = Recursion(
+                [mpmath.mpmathify(c.evalf(DIGITS)) for c in psi.ar],
+                known=[mpmath.mpmathify(psi.value(j).evalf(DIGITS)) for j in range(psi.forced + 1)],
+            )
+            listed = [weights[j] for j in range(count + gap)]
+            return Formula(sp.Float(mpmath.fdot(listed[:count], listed[gap:]), DIGITS - 20))
     taken = [symbol.name for symbol in inputs_of(sp.Tuple(count, gap, *psi.ar, psi.value(psi.forced)))]
     j = sp.Symbol(fresh_name("jim", taken), integer=True, nonnegative=True)
     left, right = psi.at(j), psi.at(j + gap)

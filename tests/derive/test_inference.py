@@ -13,8 +13,8 @@ T, k, phi, theta, sigma = sp.symbols("T k phi theta sigma")
 DATA = [0.3, -1.2, 0.8, 2.1, 1.4, -0.5]
 
 
-def on_data(expr, model, size=None):
-    expr = expr.subs(T, size).doit().subs(model.t, len(DATA))
+def on_data(expr, model, size=6):
+    expr = oracles.written_out(expr.subs(T, size)).subs(model.t, len(DATA))
     return float(expr.subs({model.y(sp.Integer(n)): x for n, x in enumerate(DATA, start=1)}))
 
 
@@ -34,14 +34,14 @@ def test_the_exact_likelihood_is_the_joint_normal_density(ar, ma, d):
     model, mean = symbolic.subs(point), np.full(len(values), 0.7 / (1 - sum(ar)))
     expected = stats.multivariate_normal(mean, 2.25 * covariance_matrix(ar, ma, len(values))).logpdf(values)
     found = [on_data(model.loglik(6), model), on_data(symbolic.loglik(6).subs(point), model)]
-    found += [] if ma else [on_data(symbolic.loglik(T).subs(point), model, 6)]
+    found += [] if ma else [on_data(symbolic.loglik(T).subs(point), model)]
     found.append(numeric.closed_form(symbolic).loglik(DATA, **{s.name: float(x) for s, x in point.items()}))
     assert_allclose(found, expected, rtol=1e-10)
 
 
 def residuals(c, ar, ma):
     """Filter the data as a signal processor would."""
-    return signal.lfilter([1], [1, *ma], signal.lfilter([1, *(-a for a in ar)], [1], DATA)[len(ar) :] - c)
+    return signal.lfilter([1], [1, *ma], signal.lfilter([1, *(-a for a in ar)], [1], np.array(DATA))[len(ar) :] - c)
 
 
 @pytest.mark.parametrize(("ar", "ma"), [([0.6], []), ([], [0.4]), ([0.5], [0.4, -0.2])])
@@ -49,8 +49,8 @@ def test_the_conditional_likelihood_and_its_gauss_newton_step(ar, ma):
     symbolic, values = ARMA(len(ar), len(ma)), np.array([0.7, *ar, *ma])
     at = dict(zip((s.name for s in symbolic.parameters), [*values, 1.5], strict=True))
     model, functions, e = symbolic.subs(at), numeric.closed_form(symbolic), residuals(0.7, ar, ma)
-    assert_allclose([on_data(model.css(6), model), on_data(model.css(T), model, 6), functions.css(DATA, **at)], e @ e)
-    found = [on_data(model.conditional_loglik(T), model, 6), functions.conditional_loglik(DATA, **at)]
+    assert_allclose([on_data(model.css(6), model), on_data(model.css(T), model), functions.css(DATA, **at)], e @ e)
+    found = [on_data(model.conditional_loglik(T), model), functions.conditional_loglik(DATA, **at)]
     assert_allclose(found, stats.norm(0, 1.5).logpdf(e).sum())
     jacobian = optimize.approx_fprime(values, lambda x: residuals(x[0], x[1 : 1 + len(ar)], x[1 + len(ar) :]), 1e-8)
     step = list(functions.gauss_newton_step(DATA, **at).values())
@@ -181,7 +181,7 @@ def test_the_finite_predictor_solves_the_normal_equations(n, h, d):
     model, count = ARIMA(ar=[0.5], d=d, ma=[2], intercept=1, sigma2=1), n - d
     matrix, target = covariance_matrix([0.5], [2], count + h), np.ones(h) if d else np.eye(h)[-1]
     weights = np.linalg.solve(matrix[:count, :count], matrix[:count, count:] @ target)
-    expected = d * DATA[-1] + 2 * target.sum() + weights @ (np.diff(DATA[-n:], d) - 2)
+    expected = d * DATA[-1] + 2 * target.sum() + weights @ (np.diff(np.array(DATA[-n:]), d) - 2)
     error = target @ matrix[count:, count:] @ target - weights @ matrix[:count, count:] @ target
     functions = numeric.closed_form(model)
     assert_allclose([on_data(model.predictor(n, h), model), functions.predictor(DATA[-n:], h)], expected)

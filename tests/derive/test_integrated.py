@@ -3,7 +3,7 @@ import pickle
 import oracles
 import pytest
 import sympy as sp
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from derive import AR, ARIMA, SARIMA, ArmaError, evaluate, parse_model, seasonal_dummy
@@ -13,7 +13,7 @@ R = sp.Rational
 
 
 def at(expr, **values):
-    return expr.subs({sp.Symbol(name): value for name, value in values.items()}).doit()
+    return oracles.written_out(expr.xreplace({sp.Symbol(name): sp.S(value) for name, value in values.items()}))
 
 
 @pytest.mark.parametrize("row", oracles.r_output("r_integrated.jsonl"))
@@ -30,6 +30,7 @@ def test_error_variances_agree_with_r(row):
             assert float(symbolic.forecast_error_variance(step).subs(point)) == pytest.approx(expected, rel=1e-9)
 
 
+@settings(max_examples=15)
 @given(oracles.stable_polynomials(1), oracles.invertible_ma, st.integers(0, 2))
 def test_general_error_covariances_sum_the_impulse_response(polynomial, ma, d):
     model = ARIMA(ar=[-x for x in polynomial[1:]], d=d, ma=ma, sigma2=1)

@@ -62,11 +62,11 @@ def test_weights_are_the_taylor_coefficients(ar, ma):
         expected, weight = [0, *map(float, mpmath.taylor(function, 0, 4))], getattr(model, name)
         general = weight(j).subs(d, sp.Rational(3, 10))
         assert [float(weight(n).subs(d, 0.3)) for n in range(-1, 5)] == pytest.approx(expected)
-        assert [float(general.subs(j, n).doit()) for n in range(-1, 5)] == pytest.approx(expected)
+        assert [float(oracles.written_out(general.subs(j, n))) for n in range(-1, 5)] == pytest.approx(expected)
         assert getattr(functions, name)(range(-1, 5), d=0.3) == pytest.approx(expected)
     squares = float(sum(x**2 for x in mpmath.taylor(transfer, 0, 3)))
     assert float(model.subs(d=0.3).forecast_error_variance(4)) == pytest.approx(squares)
-    assert float(model.subs(d=0.3).forecast_error_variance(k).subs(k, 4).doit()) == pytest.approx(squares)
+    assert float(oracles.written_out(model.subs(d=0.3).forecast_error_variance(k).subs(k, 4))) == pytest.approx(squares)
 
 
 def test_fractional_noise_in_closed_form():
@@ -81,8 +81,8 @@ def test_forecasts_weigh_the_past_as_a_long_regression_does():
     model = ARFIMA(d=0.3, ma=[0.4], sigma2=1)
     gamma = numeric.closed_form(model).acovf(range(802))
     weights = np.linalg.solve(gamma[np.abs(np.subtract.outer(range(800), range(800)))], gamma[2:])
-    (total,) = model.forecast(2).atoms(sp.Sum)
-    terms = [total.function.subs(total.variables[0], n).doit() for n in range(3)]
+    total = model.forecast(2)
+    terms = [oracles.written_out(total.function.subs(total.variables[0], n)) for n in range(3)]
     assert [float(x.coeff(model.y(model.t - n))) for n, x in enumerate(terms)] == pytest.approx(weights[:3], abs=1e-3)
 
 
