@@ -6,10 +6,13 @@ Run it with `python benchmarks/derivation.py`. Each measurement is made in a new
 import subprocess
 import sys
 import time
+from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from multiprocessing import get_context
 
 import sympy as sp
+from sympy.core.random import seed
 
 from derive import ARMA
 
@@ -31,7 +34,7 @@ def derived() -> list[sp.Expr]:
     return [model.acovf(lag) for lag in range(ORDER + 1)]
 
 
-def solved() -> list[sp.Expr]:
+def solved(**options: bool) -> list[sp.Expr]:
     model = ARMA(ORDER, ORDER)
     theta, psi, gamma = [1, *model.ma], [], sp.symbols(f"g0:{ORDER + 1}")
     for j in range(ORDER + 1):
@@ -42,12 +45,13 @@ def solved() -> list[sp.Expr]:
         - model.sigma2 * sum(theta[j] * psi[j - k] for j in range(k, ORDER + 1))
         for k in range(ORDER + 1)
     ]
-    # With its default simplifying and checking, solve takes many minutes.
-    solution = sp.solve(equations, gamma, simplify=False, check=False)
+    # factor draws random points, and with unlucky ones it takes many minutes.
+    seed(1)
+    solution = sp.solve(equations, gamma, **options)
     return [sp.factor(solution[unknown]) for unknown in gamma]
 
 
-def timed(route) -> tuple[float, list[sp.Expr]]:
+def timed(route: Callable[[], list[sp.Expr]]) -> tuple[float, list[sp.Expr]]:
     """Return the seconds that a route takes, and its results at one point."""
     # SymPy imports some of itself on the first sum, which is no part of either route.
     sp.Symbol("x") + 1
@@ -59,12 +63,18 @@ def timed(route) -> tuple[float, list[sp.Expr]]:
 
 
 def main() -> None:
+    routes = {
+        "arma-derive": derived,
+        "sympy.solve, factor": solved,
+        "the same, unsimplified": partial(solved, simplify=False, check=False),
+    }
     with ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1) as pool:
-        (ours, values), (theirs, expected) = pool.map(timed, [derived, solved])
-    if values != expected:
-        raise SystemExit("the two routes disagree")
+        results = list(pool.map(timed, routes.values()))
+    if any(values != results[0][1] for _, values in results):
+        raise SystemExit("the routes disagree")
     print(f"ARMA({ORDER},{ORDER}), gamma(0..{ORDER}) as SymPy expressions")
-    print(f"  arma-derive          {ours:8.3f} s\n  sympy.solve, factor  {theirs:8.3f} s\n  ratio {theirs / ours:.0f}")
+    for name, (seconds, _) in zip(routes, results, strict=True):
+        print(f"  {name:24} {seconds:8.3f} s  ratio {seconds / results[0][0]:5.0f}")
     print(f"{LARGE}, whole process")
     for name, arguments in {
         "arma show": [PEAK_MEMORY + ARMA_COMMAND, "show", LARGE],

@@ -140,6 +140,11 @@ def times(*items: sp.Expr) -> sp.Expr:
     return Factors(*kept) if len(kept) > 1 else sp.Mul(*kept)
 
 
+@lru_cache(maxsize=256)
+def _forecast(model: Model, horizon: sp.Expr, origin: sp.Expr) -> Formula:
+    return model.forecast_formula(horizon, origin)
+
+
 @lru_cache(maxsize=20_000)
 def _is_formal(part: Part) -> bool:
     return any(inner.value.has(Formal) for inner in parts_of([part]))
@@ -161,7 +166,7 @@ def resolve(model: Model, expr: sp.Expr) -> Formula:
         Psi: indexed(formulas.psi),
         Pi: indexed(formulas.pi),
         Spectrum: indexed(formulas.spectrum),
-        Forecast: indexed(model.forecast_formula),
+        Forecast: indexed(lambda horizon, origin: _forecast(model, horizon, origin)),
         ForecastError: indexed(model.forecast_error_formula),
         Mse: indexed(formulas.forecast_error_variance),
         Called: lambda word, *args: moments.use(CALLED[word.name].answer(model, args)),

@@ -121,6 +121,7 @@ class Field:
     def __init__(self, expressions: Iterable[sp.Expr], *, max_terms: int = 20_000, open_parts: bool = False) -> None:
         self.max_terms = max_terms
         self._open_parts = open_parts
+        self._monomials: dict[tuple, sp.Expr] = {}
         self.generators = sorted(self._find_generators(expressions), key=symbol_key)
         self._ring = flint.fmpq_mpoly_ctx.get(("x", max(1, len(self.generators))), "lex")
         self._one = self._ring.constant(1)
@@ -179,14 +180,13 @@ class Field:
         return Ratio(self, polynomial, self._one)
 
     def expression(self, polynomial: Polynomial) -> sp.Expr:
-        return sp.Add(
-            *(
-                sp.Mul(
-                    rational(coefficient), *(g ** int(n) for g, n in zip(self.generators, powers, strict=False) if n)
-                )
-                for powers, coefficient in polynomial.terms()
-            )
-        )
+        return sp.Add(*(rational(coefficient) * self._monomial(powers) for powers, coefficient in polynomial.terms()))
+
+    def _monomial(self, powers: tuple) -> sp.Expr:
+        # Kept, because building SymPy's products is most of the cost of a result.
+        if powers not in self._monomials:
+            self._monomials[powers] = sp.Mul(*(g ** int(n) for g, n in zip(self.generators, powers, strict=False) if n))
+        return self._monomials[powers]
 
     def coefficients(self, polynomial: Polynomial, variable: sp.Expr) -> list[Ratio]:
         """Return the coefficients of 1, `variable`, `variable`**2 and so on."""

@@ -14,6 +14,7 @@ SAMPLE_POINTS = 2
 _SAMPLE_RANGE = 10**9
 _MAX_PROOF_TERMS = 2_000
 _MAX_PROOF_PARTS = 30
+_MAX_CHAIN = 60
 _MAX_RADICAL_DEPTH = 4
 
 
@@ -29,14 +30,16 @@ def vanishes(expr: sp.Expr, modulo: sp.Expr | None = None) -> Evidence:
     What is too large to expand is evaluated in exact arithmetic at random points. A non-zero polynomial of degree d
     vanishes at such a point with probability at most d / 10**9.
     """
-    if modulo is not None or (len(parts_of([expr])) <= _MAX_PROOF_PARTS and can_inline(expr)):
+    if modulo is not None or (can_inline(expr) and len(parts_of([expr])) <= _MAX_PROOF_PARTS):
         try:
             return Evidence.PROVED if _is_zero(expr, modulo) else Evidence.NONE
         except TooLarge:
             if modulo is not None:
                 return Evidence.NONE
     for seed in range(SAMPLE_POINTS):
-        values = {symbol: _sample(symbol, seed) for symbol in (*parts_of([expr]), *expr.free_symbols)}
+        # In order, so that a long chain of parts does not exhaust the stack.
+        earlier = parts_of([expr]) if any(part.depth > _MAX_CHAIN for part in expr.atoms(Part)) else []
+        values = {symbol: _sample(symbol, seed) for symbol in (*earlier, *expr.free_symbols)}
         if not _is_zero(expr.xreplace(values), None):
             return Evidence.NONE
     return Evidence.SAMPLED if inputs_of(expr) else Evidence.PROVED
@@ -50,6 +53,8 @@ def _sample(symbol: sp.Symbol, seed: int) -> sp.Expr:
 
 
 def _is_zero(expr: sp.Expr, modulo: sp.Expr | None) -> bool:
+    if expr.is_Rational:
+        return expr == 0
     if expr.has(SumOverRoots, sp.cos, sp.sin):
         # Angles are expanded while they are still names: SymPy cannot split cos(3 acos(x) - atan(y)) afterwards.
         expr = expand_parts(expr.xreplace({wave: sp.expand_trig(wave) for wave in expr.atoms(sp.cos, sp.sin)}))

@@ -15,17 +15,28 @@ _MAX_INLINE_NODES = 30_000
 
 
 class Part(sp.Dummy):
-    """A symbol that stands for `value`."""
+    """A symbol that stands for `value`. `size` counts the nodes of that value with its own parts written out."""
 
-    __slots__ = ("is_random", "uses", "value")
+    __slots__ = ("depth", "is_random", "size", "uses", "value")
     value: sp.Expr
     uses: frozenset["Part"]
     is_random: bool
+    size: int
+    depth: int
 
     def __new__(cls, name: str, value: sp.Expr) -> "Part":
         part = super().__new__(cls, name)
         # Kept, because results share parts by the hundred and each would search them again.
-        part.value, part.uses, part.is_random = value, frozenset(value.atoms(Part)), is_random(value)
+        part.value, part.is_random, part.size = value, False, 0
+        uses, pending = set(), [value]
+        while pending:
+            node = pending.pop()
+            if isinstance(node, Part):
+                uses.add(node)
+            part.size += node.size if isinstance(node, Part) else 1
+            part.is_random |= node.is_random if isinstance(node, Part) else isinstance(node, AppliedUndef)
+            pending += node.args
+        part.uses, part.depth = frozenset(uses), 1 + max((inner.depth for inner in uses), default=0)
         return part
 
 
@@ -38,7 +49,7 @@ def is_random(expr: sp.Basic) -> bool:
 
 def named(name: str, value: sp.Expr) -> sp.Expr:
     """Return a part for `value`, unless `value` is already as short as a name."""
-    return value if value.is_Atom or (-value).is_Atom else Part(name, value)
+    return value if value.is_Atom or (value.is_Mul and (-value).is_Atom) else Part(name, value)
 
 
 def parts_of(expressions: Iterable[sp.Basic]) -> list[Part]:
@@ -59,7 +70,10 @@ def inputs_of(expr: sp.Basic) -> set[sp.Symbol]:
 
 def expand_parts(expr: sp.Basic) -> sp.Basic:
     """Replace all parts, whatever the size of the result."""
-    return _substituted(expr, [(part, part.value) for part in parts_of([expr])])
+    values: dict[sp.Basic, sp.Basic] = {}
+    for part in parts_of([expr]):
+        values[part] = part.value.xreplace(values) if part.uses else part.value
+    return expr.xreplace(values)
 
 
 def _substituted(expr: sp.Basic, definitions: Iterable[tuple[sp.Symbol, sp.Expr]]) -> sp.Basic:
@@ -71,7 +85,7 @@ def _substituted(expr: sp.Basic, definitions: Iterable[tuple[sp.Symbol, sp.Expr]
 
 def can_inline(expr: sp.Basic, max_nodes: int = _MAX_INLINE_NODES) -> bool:
     """Return whether the expression is of a workable size once its parts are replaced."""
-    return _inlined_size(expr, [(part, part.value) for part in parts_of([expr])]) <= max_nodes
+    return _inlined_size(expr, ()) <= max_nodes
 
 
 def inline(expr: sp.Basic) -> sp.Basic:
@@ -90,6 +104,8 @@ def _inlined_size(expr: sp.Basic, definitions: Iterable[tuple[sp.Symbol, sp.Expr
     sizes: dict[sp.Basic, int] = {}
 
     def size(node: sp.Basic) -> int:
+        if isinstance(node, Part):
+            return node.size
         return sizes.get(node, 1) if node.is_Atom else 1 + sum(map(size, node.args))
 
     for name, value in definitions:

@@ -60,9 +60,7 @@ class Glossary:
 
 def _in_reading_order(parts: Sequence[Part]) -> list[Part]:
     """Put each part after those that it uses, and otherwise keep a family together, by rising index."""
-    depth: dict[Part, int] = {}
     family: dict[str, int] = {}
     for part in parts:
-        depth[part] = 1 + max((depth[inner] for inner in part.uses), default=0)
         family.setdefault(symbol_key(part)[1], len(family))
-    return sorted(parts, key=lambda part: (depth[part], family[symbol_key(part)[1]], symbol_key(part)))
+    return sorted(parts, key=lambda part: (part.depth, family[symbol_key(part)[1]], symbol_key(part)))

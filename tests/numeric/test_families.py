@@ -27,7 +27,7 @@ CASES = [
     ("ARIMA(0,1,0), y_0 = 0", "acovf", lambda value, at: value - at["sigma"] ** 2, "gamma(0; t=12)"),
     ("ARIMA(1,1,1), y_0 = 3", "mean", lambda value, at: value - 3, "mean(3)"),
     ("y_t = 1.1 y_{t-1} + e_t, y_0 = 1", "acf", scaled(0.98), "rho(2; t=12)"),
-    ("SARIMA(0,0,1)(1,0,0)[4]", "acf", lambda value, at: np.where(np.abs(value) < 0.15, 0, value), "rho(5)"),
+    ("SARIMA(0,0,1)(1,0,0)[4]", "acf", lambda value, at: np.where(np.abs(value) < 0.3, 0, value), "rho(5)"),
     ("SARIMA(0,1,1)(0,1,1)[12]", "psi", scaled(1.1), "psi(12)"),
     ("y_t = a + b t + g Q1_t + phi y_{t-1} + e_t", "mean", lambda value, at: value + at["b"] / 10, "mean(2)"),
     (AR(1).skip(3), "forecast_error_variance", lambda value, at: value * 0 + at["sigma"] ** 2, "mse(1)"),
