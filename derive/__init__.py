@@ -6,6 +6,8 @@ from derive.model import Model
 from derive.moments import correlation, covariance, expectation, variance
 from derive.notation.models import parse_model
 from derive.queries import evaluate
+from derive.verify.checking import check
+from derive.verify.verdict import Verdict
 
 __all__ = [
     "AR",
@@ -16,6 +18,8 @@ __all__ = [
     "SARIMA",
     "ArmaError",
     "Model",
+    "Verdict",
+    "check",
     "correlation",
     "covariance",
     "evaluate",

@@ -10,13 +10,13 @@ from derive import Model
 from derive.algebra.numbers import approximate
 from derive.algebra.parts import Part, can_inline, expand_parts, is_random, parts_of
 from derive.algebra.rootsum import SumOverRoots, in_decimals
+from derive.printing.glossary import Glossary
+from derive.printing.latex import LatexPrinter
+from derive.printing.source import SourcePrinter
 from derive.theory.formula import Assumption
 from derive.theory.roots import Root
 from reports.answers import Result, equation_of
 from reports.naming import family_name
-from reports.printing.glossary import Glossary
-from reports.printing.latex import LatexPrinter
-from reports.printing.source import SourcePrinter
 from reports.show_text import result_notes
 
 

@@ -10,15 +10,15 @@ from derive.algebra.numbers import approximate
 from derive.algebra.parts import Part
 from derive.algebra.rootsum import SumOverRoots
 from derive.formulas import Start
+from derive.printing.chains import links
+from derive.printing.glossary import Definition, Glossary
+from derive.printing.plain import PlainPrinter
 from derive.steps.forms import operator_equation, shape_of
 from derive.steps.sampling import order_bound
 from derive.theory.deterministic import period_of
 from derive.theory.formula import Assumption
 from reports.answers import Result, equation_of, with_named_parts
 from reports.naming import family_name
-from reports.printing.chains import links
-from reports.printing.glossary import Definition, Glossary
-from reports.printing.plain import PlainPrinter
 from reports.rendering import render
 
 _MAX_CONDITION_LENGTH = 200

@@ -8,11 +8,11 @@ from markupsafe import Markup
 from derive.algebra.identity import Evidence
 from derive.algebra.numbers import approximate
 from derive.algebra.rootsum import SumOverRoots
+from derive.printing.breaking import aligned_rows
+from derive.printing.chains import links
+from derive.printing.glossary import Glossary
+from derive.printing.latex import LatexPrinter
 from derive.steps.data import Derivation, Equation, Step
-from reports.printing.breaking import aligned_rows
-from reports.printing.chains import links
-from reports.printing.glossary import Glossary
-from reports.printing.latex import LatexPrinter
 
 # A closed form repeats the meaning of its few constants, even if an earlier one gave it.
 _MAX_REPEATED_PARTS = 12

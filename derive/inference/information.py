@@ -107,7 +107,9 @@ class Estimation:
     def information(self) -> list[list[sp.Expr]]:
         self._require_regular()
         count = len(self.scores)
-        upper = {(i, j): _covariance(self.scores[i], self.scores[j]) for i in range(count) for j in range(i, count)}
+        upper = {
+            (i, j): filter_covariance(self.scores[i], self.scores[j]) for i in range(count) for j in range(i, count)
+        }
         return [[upper[min(i, j), max(i, j)] for j in range(count)] for i in range(count)]
 
     @cached_property
@@ -196,7 +198,7 @@ class Estimation:
             )
 
 
-def _covariance(first: Score, second: Score) -> sp.Expr:
+def filter_covariance(first: Score, second: Score) -> sp.Expr:
     """Return the sum of the products of two filters' weights."""
     try:
         total = _by_partial_fractions(first, second)

@@ -46,20 +46,20 @@ _MOMENTS: dict[str, tuple[type[formal.Formal], int]] = {
     **dict.fromkeys(("Cov", "cov"), (formal.Covariance, 2)),
     **dict.fromkeys(("Corr", "corr", "Cor", "cor"), (formal.Correlation, 2)),
 }
-_WORDS = (*CALLED, *_SEQUENCES, *_CONSTANTS, *_MOMENTS, *FUNCTIONS)
+WORDS = (*CALLED, *_SEQUENCES, *_CONSTANTS, *_MOMENTS, *FUNCTIONS)
 
 
 def read_expression(text: str, model: Model, other_words: tuple[str, ...] = ()) -> sp.Expr:
     """Return `text` in formal quantities. `other_words` are offered too when a word is misspelt."""
-    node = parse_expression(text, (*_WORDS, *(name.split("_")[0] for name in model.names)))
-    reader = _ExpressionReader(text, model, (*_WORDS, *other_words))
+    node = parse_expression(text, (*WORDS, *(name.split("_")[0] for name in model.names)))
+    reader = ExpressionReader(text, model, (*WORDS, *other_words))
     value = reader.read(node)
     if value.has(LAG):
         raise reader.error("the lag operator has no series to act on", node)
     return value
 
 
-class _ExpressionReader(Reader):
+class ExpressionReader(Reader):
     def __init__(self, source: str, model: Model, words: tuple[str, ...]) -> None:
         super().__init__(source)
         self._model, self._words = model, words

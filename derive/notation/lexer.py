@@ -22,7 +22,7 @@ class Token:
     span: Span
 
 
-_FONTS = "text|textrm|textit|textbf|mbox|mathrm|mathit|mathbf|mathsf|mathbb|mathcal|mathscr|boldsymbol|bm|operatorname"
+_FONTS = "text|textrm|textit|textbf|mbox|mathrm|mathit|mathbf|mathsf|mathbb|mathcal|mathscr|mathds|mathbbm|textnormal|boldsymbol|bm|operatorname"
 # Names of quantities, in which an underscore starts no subscript.
 _JOINED_WORDS = (
     "long_run_variance|forecast_error(?:_variance|_covariance)?|error_covariance|conditional_loglik|mean_variance"
@@ -32,8 +32,9 @@ _PATTERNS = {
     "SIM": r"\\(?:overset|stackrel)\s*\{(?:[^{}]|\{[^{}]*\})*\}\s*(?:\{\s*\\sim\s*\}|\\sim)|\\sim(?![a-zA-Z])|[∼~]",
     "IS_NOISE": r"\bis\s+(?:an?\s+)?(?:Gaussian\s+)?[wW]hite[\s-]+[nN]oise(?:\s+process)?\b",
     "BREAK": r"\\\\|\\q?quad(?![a-zA-Z])|\n|\b(?:where|with|and|for all|for)\b",
+    "LAYOUT": r"&|\\(?P<edge>begin|end)\s*\{(?P<environment>[^{}]*)\}",
     "IGNORED": (
-        r"[^\S\n]+|[$&\ufeff\u200b\u2061\u2062]|\\[,;:! \[\]()]|\\(?:begin|end|tag|label|hspace)\*?\s*\{[^{}]*\}"
+        r"[^\S\n]+|[$\ufeff\u200b\u2061\u2062]|\\[,;:! \[\]()]|\\(?:tag|label|hspace)\*?\s*\{[^{}]*\}"
         r"|\\(?:left|right)\.|\\(?:left|right|middle|[bB]igg?[lrm]?|displaystyle|textstyle|nonumber|notag|[lL]arge"
         r"|normalsize|small|rm|bf|it|cal)(?![a-zA-Z])"
     ),
@@ -44,7 +45,7 @@ _PATTERNS = {
     "WORD": f"(?:{_JOINED_WORDS})(?![a-zA-Z])|[a-zA-Z]+",
     "SUBSCRIPT": r"[₀-₉₊₋₍₎ₐₑₕᵢⱼₖₗₘₙₚₛₜ]+",
     "SUPERSCRIPT": r"[⁰¹²³⁴-⁹⁺⁻⁽⁾ᵈʰⁱʲᵏⁿˢᵗ]+",
-    "SYMBOL": r"\*\*|<=|>=|!=|:=|==|[\s\S]",
+    "SYMBOL": r"\*\*|<=>|=>|->|<=|>=|!=|:=|==|[\s\S]",
 }
 _SCANNER = re.compile("|".join(f"(?P<{kind}>{pattern})" for kind, pattern in _PATTERNS.items()))
 
@@ -61,6 +62,15 @@ _SPELLINGS = {
     ("RELATION", "<="): r"<= ≤ \le \leq \leqslant",
     ("RELATION", ">="): r">= ≥ \ge \geq \geqslant",
     ("RELATION", "!="): r"!= ≠ \ne \neq",
+    ("RELATION", "approx"): r"≈ ≃ \approx \simeq \doteq",
+    ("RELATION", "->"): r"→ -> \to \rightarrow \longrightarrow",
+    (
+        "ARROW",
+        "=>",
+    ): r"⇒ ⇔ ⟹ ⟺ ∴ => <=> \Rightarrow \Leftrightarrow \Longrightarrow \Longleftrightarrow \implies \iff \therefore",
+    ("NAME", "sum"): r"∑ \sum",
+    ("NAME", "lim"): r"\lim",
+    ("NAME", "loglik"): "Ŀ",
     ("RELATION", "in"): r"∈ \in",
     ("OPEN", "("): "(",
     ("OPEN", "["): r"[ \lbrack",
@@ -73,7 +83,7 @@ _SPELLINGS = {
     ("BAR", "|"): r"| ∣ \mid \vert \lvert \rvert",
     ("COMMA", ","): ", ; .",
     ("BREAK", ""): r"\forall ∀",
-    ("DOTS", "..."): r"\dots \ldots \cdots \dotsb \dotsc",
+    ("DOTS", "..."): r"\dots \ldots \cdots \dotsb \dotsc \vdots",
     ("FRACTION", ""): r"\frac \dfrac \tfrac",
     ("ACCENT", "hat"): r"\hat \widehat",
     ("ACCENT", "tilde"): r"\tilde \widetilde",
@@ -90,17 +100,19 @@ _TOKENS = {spelling: token for token, spellings in _SPELLINGS.items() for spelli
 _TOKENS |= {letter: ("NAME", name) for letter, name in GREEK_NAMES.items()}
 _TOKENS |= {f"\\{name}": ("NAME", RESPELLED.get(name, name)) for name in (*GREEK, *RESPELLED)}
 _TOKENS |= {
-    f"\\{name}": ("NAME", name) for name in ["cos", "sin", "exp", "log", "ln", "E", "Var", "Cov", "Corr", "var", "cov"]
+    f"\\{name}": ("NAME", name)
+    for name in ["cos", "sin", "exp", "log", "ln", "Cor", "corr", "E", "Var", "Cov", "Corr", "var", "cov"]
 }
 
 _WHITE_NOISE = re.compile(r"(?:iid|wn|gwn|nid|niid|in|n|normal|gaussian|whitenoise|independent)*")
 _DISTRIBUTION = re.compile(rf"(?:\\(?:{_FONTS}|left|[bB]igg?l?)|\\[,; !]|[a-zA-Z.{{}}~𝒩 \t])*")
 
 
-def tokenize(source: str) -> list[Token]:
+def tokenize(source: str, keep_layout: bool = False) -> list[Token]:
+    """With `keep_layout`, environments and alignment marks become BEGIN, END and COLUMN tokens."""
     if len(source) > MAX_TEXT_LENGTH:
         raise ArmaError(f"the text has {len(source):,} characters, and the limit is {MAX_TEXT_LENGTH:,}")
-    return list(_scan(source, 0, len(source)))
+    return [t for t in _scan(source, 0, len(source)) if keep_layout or t.kind not in ("BEGIN", "END", "COLUMN")]
 
 
 def _scan(source: str, at: int, end: int) -> Iterator[Token]:
@@ -112,6 +124,8 @@ def _scan(source: str, at: int, end: int) -> Iterator[Token]:
         if kind == "SIM":
             at, token = _distribution(source, span, end)
             yield from token
+        elif kind == "LAYOUT":
+            yield Token((match["edge"] or "column").upper(), match["environment"] or text, span)
         elif kind == "IS_NOISE":
             yield from (Token("RELATION", "~", span), Token("DOTS", "...", span))
         elif kind == "FONT" and match["styled"] is not None:

@@ -81,9 +81,7 @@ def _named_model(name: str, beside: str, declared: Declarations) -> Model:
 
 
 def _equation_model(text: str, declared: Declarations) -> Model:
-    label = _LABEL.match(text)
-    source = text[label.end() :].lstrip() if label else text
-    source = _without_equation_number(source)
+    source = without_label(text)
     statements = split_statements(source, _WORDS)
     if not statements:
         raise ArmaError("this is neither a known model name nor an equation", source=text.strip(), hint=EXAMPLES)
@@ -110,6 +108,12 @@ def _equation_model(text: str, declared: Declarations) -> Model:
         reader = EquationReader(source, letters, equations, declared.period)
         model = reader.only_model(equation, declared.variance_of(letters.shock, equations))
     return with_initial_values(model, initial, source)
+
+
+def without_label(text: str) -> str:
+    """Return an equation without a name before it or a number after it."""
+    label = _LABEL.match(text)
+    return _without_equation_number(text[label.end() :].lstrip() if label else text)
 
 
 def _is_equation(statement: Statement, time: str) -> bool:

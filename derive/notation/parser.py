@@ -20,7 +20,11 @@ _JOINS = ("SIGN", "OPERATOR", "RELATION")
 
 def split_statements(source: str, known: Collection[str] = ()) -> list[list[Token]]:
     """Return the tokens of each statement. Commas, line breaks and wide spaces outside brackets separate them."""
-    tokens = list(_match_brackets(_without_repeats(resolve_words(tokenize(source), known)), source))
+    return group_statements(resolve_words(tokenize(source), known), source)
+
+
+def group_statements(tokens: list[Token], source: str) -> list[list[Token]]:
+    tokens = list(_match_brackets(_without_repeats(tokens), source))
     statements: list[list[Token]] = [[]]
     for at, token in enumerate(tokens):
         if token.kind not in ("COMMA", "BREAK"):
@@ -199,8 +203,8 @@ class _Builder(lark.Transformer):
     def dots(self, token: Token) -> Node:
         return Dots(token.span)
 
-    def items(self, *nodes: Node) -> tuple[Node, ...]:
-        return nodes
+    def items(self, *nodes: Statement) -> tuple[Node, ...]:
+        return tuple(node if node.relations else node.sides[0] for node in nodes)
 
     def given(self, nodes: tuple[Node, ...]) -> tuple[Node, ...]:
         return nodes
@@ -208,6 +212,8 @@ class _Builder(lark.Transformer):
     def group(self, left: Token, items: tuple[Node, ...], given: tuple[Node, ...] | None, right: Token) -> Node:
         if left.text == "{" and len(items) == 1 and not given:
             return replace(items[0], span=_cover(left, right))
+        if len(items) == 1 and not given and isinstance(items[0], Group) and items[0].bracket == "{":
+            return replace(items[0], span=_cover(left, right), bracket=left.text)
         return Group(_cover(left, right), left.text, items, given or ())
 
     def bars(self, left: Token, inner: Node, right: Token) -> Node:

@@ -7,7 +7,7 @@ import sympy as sp
 
 from derive.errors import ArmaError
 from derive.limits import MAX_DIGITS, MAX_EXPONENT
-from derive.notation.syntax import Bars, Dots, Group, Name, Node, Number, Power, Product, Sum
+from derive.notation.syntax import Bars, Dots, Group, Name, Node, Number, Power, Product, Statement, Sum
 from derive.notation.words import OPERATORS
 
 FUNCTIONS = {"sqrt": sp.sqrt, "cos": sp.cos, "sin": sp.sin, "exp": sp.exp, "log": sp.log, "ln": sp.log, "abs": sp.Abs}
@@ -49,6 +49,8 @@ class Reader:
                 return sp.Abs(self.plain(self.read(node.inner), node))
             case Group(items=(item,), given=()):
                 return self.read(item)
+            case Statement():
+                raise self.error("a relation cannot stand here", node)
             case Dots():
                 raise self.error("dots cannot be read here", node, "Write out every term.")
         raise self.error("expected one value in these brackets", node, "The decimal mark is a point: 0.5.")

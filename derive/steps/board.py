@@ -1,6 +1,7 @@
 """What all the sections need in order to write their steps."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import Any
 
 import sympy as sp
@@ -21,6 +22,7 @@ Quantity = Callable[[sp.Expr], sp.Expr]
 
 # A derivation lists this many equations of one pattern at most.
 MAX_LISTED = 14
+_MAX_FULLY_CONFIRMED = 7
 _MAX_SHORT_OPERATIONS = 60
 
 
@@ -58,8 +60,16 @@ class Board:
         **facts: Any,
     ) -> Step:
         """Return a step, once its equations are confirmed, and those that its wording states `in_prose`."""
+        equations = tuple(map(self._affordable, equations))
         evidence = confirm(self.model, (*equations, *in_prose))
         return Step(reason, self.model, equations, evidence, tuple(conditions), facts)
+
+    def _affordable(self, equation: Equation) -> Equation:
+        """Confirm a long symbolic recursion only at its first lags."""
+        index, is_long = equation.index, len(self.ar) > _MAX_FULLY_CONFIRMED and not all_numbers(self.model.ar)
+        if not is_long or index is None or equation.points or equation.case is not sp.true:
+            return equation
+        return replace(equation, points=tuple({index: sp.Integer(equation.first + n)} for n in range(2)))
 
     def letter(self, *choices: str) -> str:
         """Return the first of these letters that is free."""

@@ -5,10 +5,10 @@ import sys
 
 import typer
 
-from reports.cli import handout, show, simulate
+from reports.cli import check, handout, show, simulate
 
 app = typer.Typer(
-    help="Derive the formulas of an ARMA model, check them by simulation, and write them up.",
+    help="Derive the formulas of an ARMA model, write them up, and check them or anyone else's.",
     add_completion=False,
     no_args_is_help=True,
     pretty_exceptions_enable=False,
@@ -18,6 +18,7 @@ app = typer.Typer(
 app.command()(show.show)
 app.command()(handout.handout)
 app.command()(simulate.simulate)
+app.command()(check.check)
 
 
 def main() -> None:

@@ -8,12 +8,13 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 from sympy.core.symbol import Str
 
-from derive import Model, formal
+from derive import formal
 from derive.algebra.rootsum import SumOverRoots
 from derive.letters import spelling_key
+from derive.model import Model
+from derive.printing.numbers import SIGNIFICANT_DIGITS, exact_decimal, rounded, uses_decimals
+from derive.printing.order import is_trailing, ordered_factors, ordered_terms, split_sign
 from derive.theory.deterministic import dummy_parts
-from reports.printing.numbers import SIGNIFICANT_DIGITS, exact_decimal, rounded, uses_decimals
-from reports.printing.order import is_trailing, ordered_factors, ordered_terms, split_sign
 
 _Power = tuple[sp.Expr, sp.Expr]
 

@@ -4,13 +4,13 @@ from collections.abc import Iterable, Sequence
 
 import sympy as sp
 
-from derive import Model
 from derive.algebra.ordering import symbol_key
 from derive.algebra.parts import Part, parts_of
 from derive.algebra.rootsum import SumOverRoots
 from derive.letters import spelling_key
+from derive.model import Model
+from derive.printing.printer import Printer
 from derive.theory.partial_fractions import ROOT
-from reports.printing.printer import Printer
 
 Definition = tuple[str, sp.Expr]
 

@@ -6,8 +6,8 @@ import unicodedata
 import sympy as sp
 
 from derive.letters import GREEK, GREEK_NAMES
-from reports.printing.breaking import LINE_WIDTH, width
-from reports.printing.printer import Printer
+from derive.printing.breaking import LINE_WIDTH, width
+from derive.printing.printer import Printer
 
 _COMMANDS = {name: name for name in GREEK} | {
     "lambda": "lambda",

@@ -9,9 +9,9 @@ from derive import AR, ARMA
 from derive.formal import Factors, Terms
 from derive.notation.parser import parse_expression
 from derive.notation.reader import FUNCTIONS, Reader
-from reports.printing.breaking import LINE_WIDTH, aligned_rows, width
-from reports.printing.latex import LatexPrinter
-from reports.printing.plain import PlainPrinter
+from derive.printing.breaking import LINE_WIDTH, aligned_rows, width
+from derive.printing.latex import LatexPrinter
+from derive.printing.plain import PlainPrinter
 
 phi, theta, k = sp.symbols("phi theta k")
 LEAVES = st.sampled_from([phi, theta, *map(sp.Rational, ("2", "-3", "1/2", "-2/3", "-1")), phi**k, sp.sqrt(2)])

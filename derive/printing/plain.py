@@ -4,7 +4,7 @@ import re
 
 import sympy as sp
 
-from reports.printing.printer import Printer
+from derive.printing.printer import Printer
 
 
 class PlainPrinter(Printer):

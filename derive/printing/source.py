@@ -7,7 +7,7 @@ import sympy as sp
 from sympy.printing.str import StrPrinter
 
 from derive.letters import Letters
-from reports.printing.order import ordered_terms
+from derive.printing.order import ordered_terms
 
 
 class SourcePrinter(StrPrinter):

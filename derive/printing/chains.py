@@ -9,7 +9,7 @@ from derive.algebra.numbers import approximate
 from derive.algebra.parts import Part, can_inline, expand_parts, inputs_of
 from derive.algebra.rootsum import SumOverRoots, in_decimals
 from derive.formal import Formal
-from reports.printing.printer import Printer
+from derive.printing.printer import Printer
 
 # The relation before a side: True where it is only approximate.
 Link = tuple[bool, str]

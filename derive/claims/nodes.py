@@ -1,0 +1,29 @@
+"""What a claim may hold beyond the formal quantities."""
+
+import sympy as sp
+from sympy.core.symbol import Str
+
+from derive.formal import Formal
+
+# The value of cases where none applies.
+OUTSIDE = sp.Dummy("outside")
+PLUS_OR_MINUS = sp.Symbol("pm")
+
+
+class Series(Formal):
+    """Series(term, index, first, last): a sum, which is empty if `last` is before `first`."""
+
+    @property
+    def free_symbols(self) -> set[sp.Basic]:
+        return set().union(*(arg.free_symbols for arg in self.args)) - {self.args[1]}
+
+
+class Dotted(Series):
+    """A sum that was written with dots. It means nothing where it would have fewer than no terms."""
+
+
+class Coefficient(Formal):
+    """Coefficient(Str(letter), index), such as theta_j."""
+
+    def __new__(cls, letter: str | Str, index: sp.Expr) -> "Coefficient":
+        return sp.Expr.__new__(cls, Str(letter) if isinstance(letter, str) else letter, index)

@@ -1,0 +1,240 @@
+"""Reads one side of a claim. It adds sums, dots, cases and operators to the expressions of `arma show`."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from decimal import Decimal
+
+import sympy as sp
+
+from derive import formal
+from derive.claims.dots import filled
+from derive.claims.nodes import OUTSIDE, PLUS_OR_MINUS, Coefficient, Series
+from derive.claims.ranges import Ranges, read_ranges
+from derive.model import Model
+from derive.notation.expressions import WORDS, ExpressionReader
+from derive.notation.reader import Reader
+from derive.notation.syntax import Dots, Group, Name, Node, Number, Power, Product, Statement, Sum
+
+
+@dataclass(frozen=True)
+class Definition:
+    """What a user says that a symbol means. `letters` are its subscripts and then its arguments."""
+
+    letters: tuple[sp.Symbol, ...]
+    body: Node
+    source: str
+
+
+@dataclass
+class Findings:
+    """What reading has noticed: the `decimals` as printed, the `assumed` readings, and `doubts` that bar a refutation."""
+
+    assumed: dict[str, None] = field(default_factory=dict)
+    doubts: dict[str, None] = field(default_factory=dict)
+    decimals: dict[str, sp.Expr] = field(default_factory=dict)
+    signed: set[sp.Symbol] = field(default_factory=set)
+
+
+class FormulaReader(ExpressionReader):
+    """`nudges` moves printed decimals, to show what their rounding allows."""
+
+    def __init__(
+        self,
+        source: str,
+        model: Model,
+        definitions: Mapping[str, Definition] | None = None,
+        nudges: Mapping[str, sp.Expr] | None = None,
+    ) -> None:
+        super().__init__(source, model, WORDS)
+        self.findings, self.model = Findings(), model
+        self.definitions, self._nudges = definitions or {}, nudges or {}
+        self._bound: dict[str, sp.Expr] = {}
+
+    def assume(self, note: str) -> None:
+        self.findings.assumed[note] = None
+
+    def read(self, node: Node) -> sp.Expr:
+        match node:
+            case Number(text=text) if re.fullmatch(r"[0-9]*\.[0-9]+", text):
+                self.findings.decimals[text] = sp.Rational(1, 2) * sp.Integer(10) ** Decimal(text).as_tuple().exponent
+                return super().read(node) + self._nudges.get(text, 0)
+            case Sum() if any(isinstance(term, Dots) for term in node.terms):
+                return self._with_dots(node)
+            case Product():
+                return self._from_left(node)
+            case Name(subscript=None, accent="") if node.text in self._bound:
+                return self._bound[node.text]
+        return super().read(node)
+
+    def multiply(self, left: sp.Expr, right: sp.Expr, node: Node) -> sp.Expr:
+        """Leave the lag operator as a factor. It is applied once the indices have values."""
+        return left * right
+
+    def power(self, base: sp.Expr, node: Power) -> sp.Expr:
+        exponent = self.read(node.exponent)
+        if any(not inner.exp.is_number or abs(inner.exp) > 2 for inner in exponent.atoms(sp.Pow)):
+            raise self.error("this power is too large: an exponent may not hold a high power itself", node)
+        return super().power(base, node)
+
+    def _index(self, node: Node) -> sp.Expr:
+        return super()._index(node).xreplace({sp.Symbol(name): value for name, value in self._bound.items()})
+
+    def _with_dots(self, node: Sum) -> sp.Expr:
+        runs: list[list[sp.Expr]] = [[]]
+        for sign, term in zip(node.signs, node.terms, strict=True):
+            runs.append([]) if isinstance(term, Dots) else runs[-1].append(sign * self.read(term))
+        total, before = sp.S.Zero, runs[0]
+        for number, after in enumerate(runs[1:], start=2):
+            found = filled(before, after)
+            if found is None:
+                raise self.error("the pattern of the dots is not clear", node, "Write more terms, or use \\sum.")
+            if not found.is_clear:
+                self.findings.doubts["the written terms leave the pattern of the dots open"] = None
+            rest = found.rest if number < len(runs) else []
+            total, before = total + found.total - sp.Add(*rest), list(rest)
+        return total
+
+    def _from_left(self, node: Product) -> sp.Expr:
+        """Read a product, in which a summation sign or a bare E takes all that follows it."""
+        for at, factor in enumerate(node.factors[:-1]):
+            head = factor.base if isinstance(factor, Power) else factor
+            following = Product(
+                (node.factors[at + 1].span[0], node.span[1]), node.factors[at + 1 :], ("", *node.operators[at + 2 :])
+            )
+            value = (
+                self._prefixed(head, factor, following)
+                if isinstance(head, Name) and not node.operators[at + 1]
+                else None
+            )
+            if value is not None:
+                front = super().read(Product(node.span, node.factors[:at], node.operators[:at])) if at else sp.S.One
+                return front / value if node.operators[at] == "/" else front * value
+        return super().read(node)
+
+    def _prefixed(self, head: Name, whole: Node, rest: Product) -> sp.Expr | None:
+        if head.text in ("sum", "Sigma") and isinstance(head.subscript, Statement):
+            return self._series(head.subscript, whole.exponent if isinstance(whole, Power) else None, rest)
+        if head.text == "lim" and isinstance(head.subscript, Statement) and head.subscript.relations == ("->",):
+            letter, end = map(self._index, head.subscript.sides)
+            value = self.read(rest)
+            if end == sp.oo and isinstance(value, formal.Mse | formal.Forecast) and value.args[0].diff(letter) == 1:
+                return value.func(sp.oo, *value.args[1:])
+            raise self.error("only the limits of forecasts and their variances are judged", head)
+        first = rest.factors[0].base if isinstance(rest.factors[0], Power) else rest.factors[0]
+        if head.text == "E" and whole is head and not isinstance(first, Group) and not self._parameter(head):
+            return self._moment(head, Group(rest.span, "[", (rest,)))
+        return None
+
+    def _series(self, below: Statement, above: Node | None, term: Node) -> sp.Expr:
+        sides, relations = below.sides, below.relations
+        if relations == ("=",) and above is not None:
+            letter, first, last = sides[0], self._index(sides[1]), self._index(above)
+        elif relations in ((">=",), (">",)) and above is None:
+            letter, first, last = sides[0], self._index(sides[1]) + (relations == (">",)) * 1, sp.oo
+        else:
+            raise self.error("a sum needs its first and last index", below)
+        if not isinstance(letter, Name):
+            raise self.error("expected the letter of the sum's index", letter)
+        index, outer = sp.Dummy(letter.text, integer=True), dict(self._bound)
+        self._bound[letter.text] = index
+        value = self.read(term)
+        self._bound = outer
+        if first != -sp.oo:
+            return Series(value, index, first, last)
+        mirrored = value.xreplace({index: -index})
+        return (
+            Series(mirrored, index, -last, sp.oo)
+            if last != sp.oo
+            else Series(value, index, 0, last) + Series(mirrored, index, 1, last)
+        )
+
+    def name(self, node: Name) -> sp.Expr:
+        if node.text == PLUS_OR_MINUS.name:
+            return PLUS_OR_MINUS
+        if node.text in ("indicator", "I") and any(isinstance(part, Statement) for part in node.walk()):
+            return self._indicator(node.subscript or node)
+        return self._defined(node, ()) if self._key(node, 0) in self.definitions else super().name(node)
+
+    def apply(self, head: Name, argument: Node) -> sp.Expr | None:
+        if not isinstance(argument, Group):
+            return super().apply(head, argument)
+        if head.text == "cases":
+            return self._cases(argument)
+        if head.text in ("indicator", "I") and isinstance(argument.items[0], Statement):
+            return self._indicator(argument)
+        if self._key(head, len(argument.items)) in self.definitions:
+            return self._defined(head, argument.items)
+        if head.text == "Gamma" and head.subscript is None and not self._parameter(head):
+            return sp.gamma(self.read(argument))
+        return super().apply(head, argument)
+
+    def _ranges(self, items: tuple[Node, ...]) -> Ranges:
+        ranges = read_ranges(self, items)
+        self.findings.signed |= ranges.signed
+        return ranges
+
+    def _indicator(self, node: Node) -> sp.Expr:
+        while isinstance(node, Group) and len(node.items) == 1:
+            node = node.items[0]
+        return sp.Piecewise(
+            (1, sp.And(*self._ranges(node.items if isinstance(node, Group) else (node,)).conditions)), (0, True)
+        )
+
+    def _cases(self, rows: Group) -> sp.Expr:
+        cases = []
+        for row in rows.items:
+            if not isinstance(row, Group) or len(row.items) < 2:
+                raise self.error("each case needs a value and a condition", row)
+            value, *when = row.items
+            is_rest = isinstance(when[0], Name) and when[0].text in ("otherwise", "else")
+            ranges = Ranges() if is_rest else self._ranges(tuple(when))
+            cases.append((self.read(value).xreplace(ranges.helpers), sp.And(*ranges.conditions)))
+        return sp.Piecewise(*cases, (OUTSIDE, True))
+
+    def _key(self, node: Name, arguments: int) -> str:
+        exact = f"{node.spelled}_{self.text(node.subscript).strip('{}')}/0/{arguments}" if node.subscript else ""
+        return exact if exact in self.definitions else f"{node.spelled}/{len(subscripts(node))}/{arguments}"
+
+    def _defined(self, head: Name, arguments: tuple[Node, ...]) -> sp.Expr:
+        key = self._key(head, len(arguments))
+        definition = self.definitions[key]
+        others = {name: found for name, found in self.definitions.items() if name != key}
+        inner = type(self)(definition.source, self._model, others)
+        given = [*subscripts(head), *arguments][len(subscripts(head)) + len(arguments) - len(definition.letters) :]
+        inner._bound = {letter.name: self._index(node) for letter, node in zip(definition.letters, given, strict=True)}
+        value = inner.read(definition.body)
+        self.findings.assumed |= inner.findings.assumed
+        self.findings.doubts |= inner.findings.doubts
+        return value
+
+
+def subscripts(node: Name) -> tuple[Node, ...]:
+    """Return the one or more subscripts of a name: two for f_{t,h} and for y_{t+h|t}."""
+    if isinstance(node.subscript, Group):
+        return (*node.subscript.items, *node.subscript.given)
+    return () if node.subscript is None else (node.subscript,)
+
+
+class ModelReader(FormulaReader):
+    """Reads a model of general order, in which every letter but the series and the shock is a coefficient."""
+
+    def name(self, node: Name) -> sp.Expr:
+        operator = self.lag_operator(node)
+        if node.text in (self._model.letters.series, self._model.letters.shock) and node.subscript is not None:
+            return self._dated(node, node.subscript)
+        if operator is not None:
+            return operator
+        return (
+            Reader.name(self, node)
+            if node.subscript is None
+            else Coefficient(node.spelled, self._index(node.subscript))
+        )
+
+    def apply(self, head: Name, argument: Node) -> sp.Expr | None:
+        is_dated = head.text in (self._model.letters.series, self._model.letters.shock) and head.subscript is None
+        if isinstance(argument, Group) and isinstance(argument.items[0], Name) and self.lag_operator(argument.items[0]):
+            raise self.error(
+                "this lag polynomial is not given", argument, "Write it out, or name the model: ARMA(p,q)."
+            )
+        return self._dated(head, argument) if is_dated else Reader.apply(self, head, argument)

@@ -1,0 +1,300 @@
+"""The spellings that authors give to quantities, on top of those of `arma show`."""
+
+from dataclasses import replace
+
+import sympy as sp
+from sympy.core.function import AppliedUndef
+
+from derive import formal
+from derive.algebra.polynomials import in_powers_of
+from derive.claims.nodes import Coefficient
+from derive.claims.reader import FormulaReader, subscripts
+from derive.letters import spelling_key
+from derive.notation.declarations import VARIANCE_WORDS
+from derive.notation.reader import LAG
+from derive.notation.syntax import Dots, Group, Name, Node, Number, Power, Product
+from derive.steps.forms import shape_of
+
+SAMPLE_SIZE = sp.Dummy("T")
+VARIABLES = ("z",)
+FREQUENCIES = ("omega", "w", "lamda", "nu", "f")
+
+_SPECTRA = ("f", "S", "s", "g", "h")
+_MOMENT_NAMES = {
+    "Cor": "Corr",
+    "COV": "Cov",
+    "VAR": "Var",
+    "D": "Var",
+    "PACF": "pacf",
+    "ACF": "acf",
+    "MSPE": "MSE",
+    "MSFE": "MSE",
+}
+WORDS = (*_MOMENT_NAMES, "AVar", "cases", "indicator", "pm")
+
+
+class ClaimReader(FormulaReader):
+    """`is_general` says that the model stands for others of higher order, whose coefficients a claim may name."""
+
+    is_general = False
+
+    def read(self, node: Node) -> sp.Expr:
+        match node:
+            case Power(base=Name(text="e", subscript=None)) if not self._parameter(node.base):  # type: ignore[arg-type]
+                return sp.exp(self.read(node.exponent).xreplace({sp.Symbol("i"): sp.I}))
+            case Power(base=Name(subscript=Node() as date) as name) if self._is_series(name) or name.text == "P":
+                origin = self._index(node.exponent)
+                if origin.free_symbols and self._index(date).has(*origin.free_symbols):
+                    self._from_whole_past()
+                    horizon = self._index(date) - origin
+                    return formal.Mse(horizon) if name.text == "P" else formal.Forecast(horizon, origin)
+        return super().read(node)
+
+    def name(self, node: Name) -> sp.Expr:
+        if self._key(node, 0) in self.definitions or self._plain(node) != node:
+            return super().name(node)
+        if node.text == "loglik" and node.subscript is None:
+            return formal.Called("loglik", SAMPLE_SIZE)
+        node = self._respelled(node)
+        found = self._forecast_name(node)
+        if found is None and node.accent:
+            return self._accented(node)
+        found = self._indexed_name(node) if found is None else found
+        return super().name(node) if found is None else found
+
+    def apply(self, head: Name, argument: Node) -> sp.Expr | None:
+        if not isinstance(argument, Group) or self._key(head, len(argument.items)) in self.definitions:
+            return super().apply(head, argument)
+        if (
+            not self._parameter(head)
+            and head.text in _MOMENT_NAMES
+            and (head.text != "D" or self._is_random_group(argument))
+        ):
+            head = replace(head, text=_MOMENT_NAMES[head.text])
+        head = self._respelled(head)
+        if head.accent and not self._is_series(head) and not self._is_shock(head):
+            return None
+        for rule in (self._polynomial, self._forecast_call, self._estimate_variance, self._partial_correlation):
+            if (found := rule(head, argument)) is not None:
+                return found
+        is_bare = head.subscript is None or self._is_series(head.subscript)
+        if is_bare and not self._parameter(head) and len(argument.items) == 1 and not argument.given:
+            if head.text in _SPECTRA and not self._is_shock(head) and self._is_frequency(argument):
+                return formal.Spectrum(self._index(argument))
+            if head.text == "alpha" and not self._holds_model_letters(argument):
+                self.assume("alpha(k) is the partial autocorrelation")
+                return formal.Pacf(self._index(argument))
+        return super().apply(head, argument)
+
+    def _is_series(self, node: Node) -> bool:
+        return isinstance(node, Name) and self._names(self._respelled(node), self._model.y)
+
+    def _is_shock(self, node: Node) -> bool:
+        return self._names(node, self._model.e)
+
+    def _respelled(self, node: Name) -> Name:
+        """Read Y for y, and the other way round."""
+        series = self._model.letters.series
+        is_free = node.text not in self._model.names and not self._parameter(node)
+        return replace(node, text=series) if node.text == series.swapcase() and is_free else node
+
+    def _from_whole_past(self) -> None:
+        self.assume("a forecast uses the whole past")
+        if self._model.ma:
+            self.findings.doubts["this notation may mean a forecast from a finite past"] = None
+
+    def _forecast_name(self, node: Name) -> sp.Expr | None:
+        """Read f_{t,h}, e_{t,h}, mu_{t+h|t} and sigma_{t+h|t}."""
+        if len(subscripts(node)) != 2 or not isinstance(node.subscript, Group):
+            return None
+        first, second = map(self._index, subscripts(node))
+        horizon, origin = (first - second, second) if node.subscript.given else (second, first)
+        if not (node.subscript.given or origin.free_symbols):
+            return None
+        if self._is_series(node) or node.text in ("f", "mu"):
+            return formal.Forecast(horizon, origin)
+        if self._is_shock(node) and node.accent and node.subscript.given:
+            return formal.Expectation(self._model.e(origin + horizon), origin)
+        if node.text == "e" or self._is_shock(node):
+            return formal.ForecastError(horizon, origin)
+        return (
+            sp.sqrt(formal.Mse(horizon)) if node.text == "sigma" else formal.Mse(horizon) if node.text == "P" else None
+        )
+
+    def _forecast_call(self, head: Name, argument: Group) -> sp.Expr | None:
+        """Read y_t(h) with any accent, e_t(h), f(t,h), MSE of a forecast, and sigma(h)."""
+        if head.text in ("MSE", "mse") and self._is_random_group(argument):
+            match self.read(argument):
+                case formal.Forecast(args=(horizon, _)) | formal.ForecastError(args=(horizon, _)):
+                    return formal.Mse(horizon)
+            raise self.error("expected a forecast in these brackets", argument)
+        if (
+            head.text == "f"
+            and head.subscript is None
+            and len(argument.items) == 2
+            and not self._is_random_group(argument)
+        ):
+            return formal.Forecast(*map(self._index, argument.items[::-1]))
+        if (
+            self._holds_model_letters(argument)
+            or self._is_random_group(argument)
+            or len(argument.items) > 1
+            or argument.given
+        ):
+            return None
+        if any(isinstance(part, Name) and self.lag_operator(part) for part in argument.walk()):
+            return None
+        if head.subscript is not None and (self._is_series(head) or (head.text == "e" and not head.accent)):
+            kind = formal.Forecast if self._is_series(head) else formal.ForecastError
+            return kind(self._index(argument), self._index(head.subscript))
+        return None
+
+    def _estimate_variance(self, head: Name, argument: Group) -> sp.Expr | None:
+        inner = argument.items[0]
+        if head.text == "AVar":
+            return super().apply(replace(head, text="avar"), argument)
+        if head.text not in VARIANCE_WORDS or not isinstance(inner, Name) or len(argument.items) > 1:
+            return None
+        if inner.accent == "bar" and self._is_series(inner):
+            return formal.Called("mean_variance", self._index(inner.subscript) if inner.subscript else SAMPLE_SIZE)
+        if inner.accent in ("hat", "tilde") and self._parameter(replace(inner, accent="")):
+            self.assume("the variance of an estimate is the asymptotic one")
+            return formal.Called("avar", self._estimate(inner)) / SAMPLE_SIZE
+        return None
+
+    def _partial_correlation(self, head: Name, argument: Group) -> sp.Expr | None:
+        items = [item for item in (*argument.items, *argument.given) if not isinstance(item, Dots)]
+        if head.text.lower() not in ("pcorr", "corr") or len(items) < 3 or not all(map(self._is_series, items)):
+            return None
+        first, second, *between = (self.read(item).args[0] for item in items)
+        lag = abs(first - second)
+        if lag.is_Integer and set(between) == {sp.Min(first, second) + n for n in range(1, lag)}:
+            return formal.Pacf(lag)
+        raise self.error("only the values in between can be held fixed", argument)
+
+    def _polynomial(self, head: Name, argument: Group) -> sp.Expr | None:
+        """Read phi(L), theta(z), Phi(B^s) and psi(B)."""
+        inner = argument.items[0].base if isinstance(argument.items[0], Power) else argument.items[0]
+        is_variable = isinstance(inner, Name) and (self.lag_operator(inner) == LAG or inner.text in VARIABLES)
+        is_one = isinstance(inner, Number) and inner.text == "1" and head.text.lower() not in ("psi", "pi")
+        if not ((is_variable and inner.subscript is None) or is_one) or head.subscript is not None:  # type: ignore[union-attr]
+            return None
+        model, key, z = self._model, spelling_key(head.text), self.read(argument)
+        if key.lower() in ("psi", "pi") and model.d == 0:
+            ratio = formal.MaPolynomial(z) / formal.ArPolynomial(z)
+            return ratio if key.lower() == "psi" else 1 / ratio
+        shape = shape_of(model.ar, model.ma)
+        for side, usual in ((shape.ar, "phi"), (shape.ma, "theta")):
+            letters = [
+                {spelling_key(s.name).split("_")[0] for c in part for s in c.free_symbols}
+                for part in (side.short, side.seasonal)
+            ]
+            is_usual = key.lower() == usual and usual not in self._stems() - letters[0] - letters[1]
+            if key in letters[0] | letters[1] or is_usual:
+                is_seasonal = shape.period > 1 and isinstance(argument.items[0], Power)
+                if shape.period > 1 or shape.differences:
+                    self.findings.doubts[f"{head.text}(.) may stand for one factor or for the whole polynomial"] = None
+                return in_powers_of(z, side.seasonal if is_seasonal else side.short)
+        return None
+
+    def _stems(self) -> set[str]:
+        return {spelling_key(symbol.name).split("_")[0] for symbol in self._model.parameters}
+
+    def _is_frequency(self, argument: Group) -> bool:
+        names = [part.text for part in argument.walk() if isinstance(part, Name)]
+        return all(name in (*FREQUENCIES, "pi") for name in names) and (bool(names) or self._index(argument) == 0)
+
+    def _accented(self, node: Name) -> sp.Expr:
+        """Read a hat on a parameter or a shock as its true value, and on the series as a forecast."""
+        plain = replace(node, accent="")
+        if node.accent in ("hat", "tilde") and self._is_series(node) and node.subscript is not None:
+            date = self._index(node.subscript)
+            origin = next((s for s in date.free_symbols if s.name in (self._model.letters.time, "T", "n")), None)
+            if origin is not None and date != origin and not (date - origin).could_extract_minus_sign():
+                self.assume(f"{self.text(node)} is forecast at date {origin}")
+                self.findings.doubts[f"{self.text(node)} does not say when the forecast is made"] = None
+                return formal.Forecast(date - origin, origin)
+        if node.accent == "hat" and (self._parameter(plain) or self._is_shock(node)):
+            self.assume(HATS)
+            return self.name(plain)
+        raise self.error(f"unknown symbol {self.text(node)}", node)
+
+    def _indexed_name(self, node: Name) -> sp.Expr | None:
+        key, subscript = spelling_key(node.text), node.subscript
+        if subscript is None:
+            if node.text == "F" and not self._parameter(node):
+                return 1 / LAG
+            if key == "sigma" and spelling_key(str(self._model.noise_parameter)) != "sigma":
+                self.assume("sigma^2 is the variance of the shock")
+            return self._model.y(self._model.t) if self._is_series(node) and self._in_moment else None
+        if key in ("phi", "alpha") and (lag := self._doubled(subscript)) is not None and not self._parameter(node):
+            return formal.Pacf(lag)
+        if key == "sigma" and not self._parameter(node) and not self._is_shock(subscript):
+            if self._is_series(subscript):
+                dated = subscript.subscript if isinstance(subscript, Name) else None
+                return sp.sqrt(formal.Variance(self.read(subscript)) if dated else formal.Acovf(0))
+            raise self.error(f"unknown symbol {self.text(node)}", node)
+        family = [s for s in self._model.parameters if spelling_key(s.name).split("_")[0] == key and key != "sigma"]
+        numbered = [s for s in family if s.name.rpartition("_")[2].isdecimal()]
+        own = self._parameter(node)
+        if (own is not None and own not in numbered) or not family or len(subscripts(node)) > 1:
+            return None
+        index = self._index(subscript)
+        is_weight = key in ("rho", "gamma", "pi", "mu", "psi") and not numbered
+        if is_weight or (index.is_number and index != 0 and own is None and not self.is_general):
+            return None
+        return Coefficient(key, index)
+
+    def _doubled(self, subscript: Node) -> sp.Expr | None:
+        """Return k for the subscripts kk and k,k."""
+        match subscript:
+            case Number(text=text) if len(text) == 2 and text[0] == text[1]:
+                return sp.Integer(text[0])
+            case Product(factors=(first, second)) | Group(items=(first, second)) if self._index(first) == self._index(
+                second
+            ):
+                return self._index(first)
+        return None
+
+    _in_moment = False
+
+    def _moment(self, head: Name, arguments: Group) -> sp.Expr:
+        outer, self._in_moment = self._in_moment, True
+        try:
+            if head.subscript is not None and self._is_series(head.subscript):
+                head = replace(head, subscript=None)
+            return super()._moment(head, arguments)
+        finally:
+            self._in_moment = outer
+
+    def _origin(self, arguments: Group) -> sp.Expr:
+        """Also read Y_T for the past of y, and a list of values that goes back to the first."""
+        given = arguments.given
+        if (
+            len(given) == 1
+            and isinstance(given[0], Name)
+            and given[0].subscript
+            and self._respelled(given[0]) != given[0]
+        ):
+            return self._index(given[0].subscript)
+        values = [self.read(item) for item in given if self._is_series(item) or self._is_shock(item)]
+        if len(values) != sum(not isinstance(item, Dots) for item in given) or not all(
+            isinstance(v, AppliedUndef) for v in values
+        ):
+            return super()._origin(arguments)
+        dates = [value.args[0] for value in values]
+        latest = max(dates, key=lambda date: date.xreplace(dict.fromkeys(date.free_symbols, sp.Integer(1_000))))
+        has_dots = len(values) < len(given)
+        is_markov = (
+            not self._model.ma
+            and self._model.d == 0
+            and all(self._model.y(latest - lag) in values for lag in range(len(self._model.ar)))
+        )
+        if not (has_dots or is_markov):
+            raise self.error("only the whole past of the series can be conditioned on", given[0])
+        if has_dots and not isinstance(given[-1], Dots) and not isinstance(given[0], Dots):
+            self._from_whole_past()
+        return latest
+
+
+HATS = "a hat on a parameter or a shock means its true value"

@@ -1,0 +1,98 @@
+"""Splits a claim into chains of relations, each with the ranges and values that go with it."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+import sympy as sp
+from sympy.core.function import AppliedUndef
+
+from derive.claims import spellings
+from derive.claims.layout import statements_of
+from derive.claims.nodes import Coefficient
+from derive.claims.ranges import ORDERINGS
+from derive.claims.reader import Definition, subscripts
+from derive.claims.spellings import ClaimReader
+from derive.errors import ArmaError
+from derive.formal import Formal
+from derive.model import Model
+from derive.notation.expressions import WORDS
+from derive.notation.parser import parse_statement
+from derive.notation.syntax import Bars, Group, Name, Node, Product, Statement
+
+
+@dataclass
+class Chain:
+    statement: Statement
+    conditions: list[Statement] = field(default_factory=list)
+
+
+def parsed(source: str, model: Model, definitions: Mapping[str, Definition]) -> list[Statement]:
+    own = [name.split("_")[0] for name in model.names] + [key.split("/")[0].split("_")[0] for key in definitions]
+    return [parse_statement(tokens, source) for tokens in statements_of(source, (*WORDS, *spellings.WORDS, *own))]
+
+
+def chains_of(statements: Sequence[Statement], reader: ClaimReader) -> list[Chain]:
+    """Give each chain the conditions that follow it. One that has none shares those of the next, or of the start."""
+    chains: list[Chain] = []
+    leading: list[Statement] = []
+    for statement in statements:
+        if _is_condition(statement, reader) and len(statements) > 1:
+            (chains[-1].conditions if chains else leading).append(statement)
+        else:
+            chains += [Chain(part) for part in _untupled(statement)]
+    for chain, following in zip(chains[-2::-1], chains[::-1], strict=False):
+        chain.conditions = chain.conditions or following.conditions
+    return [Chain(chain.statement, [*leading, *chain.conditions]) for chain in chains if chain.statement.relations]
+
+
+def _is_condition(statement: Statement, reader: ClaimReader) -> bool:
+    if not statement.relations or statement.relations == ("in",):
+        return True
+    try:
+        sides = [type(reader)(reader.source, reader.model, reader.definitions).read(side) for side in statement.sides]
+    except ArmaError:
+        return False
+    if any(side.has(AppliedUndef) or any(not isinstance(x, Coefficient) for x in side.atoms(Formal)) for side in sides):
+        return False
+    is_simple = isinstance(statement.sides[0], Name | Bars) or (sides[0].is_Pow and sides[1].is_number)
+    return set(statement.relations) <= set(ORDERINGS) or (statement.relations == ("=",) and is_simple)
+
+
+def _untupled(statement: Statement) -> list[Statement]:
+    """Read (a, b) = (c, d) as two statements."""
+    sizes = {len(side.items) if isinstance(side, Group) else 1 for side in statement.sides}
+    if len(sizes) > 1 or sizes == {1}:
+        return [statement]
+    columns = zip(*(side.items for side in statement.sides if isinstance(side, Group)), strict=True)
+    return [Statement(statement.span, column, statement.relations) for column in columns]
+
+
+def read_definitions(texts: Sequence[str], model: Model) -> dict[str, Definition]:
+    """Read texts such as `r_k = pacf(k)`, `a = 1 - phi` and `v(h) = mse(h)`."""
+    definitions: dict[str, Definition] = {}
+    for text in texts:
+        for statement in parsed(text, model, definitions):
+            match statement:
+                case Statement(sides=(Name() as head, body), relations=("=",)):
+                    arguments: tuple[Node, ...] = ()
+                case Statement(
+                    sides=(Product(factors=(Name() as head, Group(items=arguments))), body), relations=("=",)
+                ):
+                    pass
+                case _:
+                    raise ArmaError(
+                        "expected a symbol and its meaning", source=text, hint="Write it as in r_k = pacf(k)."
+                    )
+            used = {node.text for node in body.walk() if isinstance(node, Name)}
+            below = [node for node in subscripts(head) if isinstance(node, Name) and node.text in used]
+            if not all(isinstance(node, Name) for node in arguments):
+                raise ArmaError(
+                    "the arguments of a defined symbol must be letters", source=text, span=statement.sides[0].span
+                )
+            if head.subscript is not None and len(below) < len(subscripts(head)):
+                below, key = [], f"{head.spelled}_{text[slice(*head.subscript.span)].strip('{}')}/0"
+            else:
+                key = f"{head.spelled}/{len(below)}"
+            letters = tuple(sp.Symbol(node.text) for node in (*below, *arguments) if isinstance(node, Name))
+            definitions[f"{key}/{len(arguments)}"] = Definition(letters, body, text)
+    return definitions

@@ -1,0 +1,1 @@
+"""Decides whether a printed formula is right. Only a proof verifies, and only a counterexample refutes."""

@@ -1,0 +1,204 @@
+"""`check`: from a model and the text of a claim to one verdict."""
+
+import re
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from itertools import pairwise
+from typing import Any
+
+import sympy as sp
+
+from derive.claims.macros import expanded, read_macros
+from derive.claims.statements import read_definitions
+from derive.errors import ArmaError
+from derive.limits import CLAIM_SECONDS, MAX_TEXT_LENGTH
+from derive.model import Model
+from derive.verify.budget import OutOfTime, time_limit
+from derive.verify.claim import Claim, Place
+from derive.verify.conditions import is_about_a_property, property_verdict
+from derive.verify.explain import counterexample, likely_slip, right_formula
+from derive.verify.judge import judged
+from derive.verify.links import Link
+from derive.verify.rounding import allowing_for_rounding
+from derive.verify.subjects import Subject, subjects_of
+from derive.verify.verdict import REFUTED, UNDECIDED, VERIFIED, Finding, Verdict
+
+# What SymPy raises for an expression that it cannot work with, such as the order of two complex numbers.
+_UNWORKABLE = (TypeError, ValueError, ArithmeticError, NotImplementedError, RecursionError, sp.PolynomialError)
+
+_IMPLIES = r"\\(?:Long)?(?:[rR]ight|[lL]eftright)arrow|\\implies|\\iff|[⇒⇔⟹⟺]|=>"
+
+
+def check(
+    model: Model | str,
+    claim: str,
+    noise: str | None = None,
+    macros: str | None = None,
+    *,
+    define: Sequence[str] | str = (),
+    values: Mapping[Any, Any] | None = None,
+    seconds: float = CLAIM_SECONDS,
+) -> Verdict:
+    r"""Prove a formula about a model, refute it, or say why neither was possible.
+
+    `macros` holds LaTeX definitions, `define` says what symbols mean, as in "r_k = pacf(k)", and `values` sets
+    parameters. A model or a claim that cannot be parsed raises `ArmaError`.
+
+    >>> check("AR(1)", r"\gamma(0) = \frac{\sigma^2}{1 - \phi^2}").verdict
+    'verified'
+    >>> check("AR(1)", "gamma(0) = sigma^2/(1 + phi^2)").correct
+    'gamma(0) = sigma^2/(1 - phi^2)'
+    """
+    texts = [define] if isinstance(define, str) else list(define)
+    for text in (claim, noise or "", macros or "", *texts):
+        if not isinstance(text, str) or len(text) > 10 * MAX_TEXT_LENGTH:
+            raise ArmaError(f"expected text of a modest length, not {str(text)[:60]!r}")
+    if not 0 < seconds < 10**6:
+        raise ArmaError(f"the time budget must be a positive number of seconds, not {seconds}")
+    known = read_macros(macros or "")
+    source = expanded(claim, known)
+    # Each stage leaves the best verdict so far, in case time runs out in the next.
+    progress = [Verdict(UNDECIDED, f"the time budget of {seconds:g} s ran out")]
+    with suppress(OutOfTime), time_limit(seconds):
+        subjects = subjects_of(
+            expanded(model, known) if isinstance(model, str) else model, noise and expanded(noise, known)
+        )
+        subjects = [replace(subject, values=_point(subject.model, values or {})) for subject in subjects]
+        if is_about_a_property(source):
+            progress.append(_of_property(source, subjects))
+        else:
+            definitions = read_definitions([expanded(text, known) for text in texts], subjects[0].model)
+            _of_chains([Claim(source, subject, definitions) for subject in subjects], progress)
+    found = progress[-1]
+    notes = [f"Likely slip: {found.slip}."] * bool(found.slip) + [f"Assumed: {'; '.join(found.assumed)}."] * bool(
+        found.assumed
+    )
+    reason = " ".join([f"{found.reason[0].upper()}{found.reason[1:]}.", *notes])
+    return replace(found, reason=reason, text=source, model=model if isinstance(model, str) else "")
+
+
+def _point(model: Model, values: Mapping[Any, Any]) -> dict[sp.Symbol, sp.Expr]:
+    """Read values by name. A symbol may also be one that a transformation has already put into the model."""
+    gone = {
+        key: sp.S(x)
+        for key, x in values.items()
+        if isinstance(key, sp.Symbol) and key not in model.parameters and isinstance(x, sp.Expr)
+    }
+    return gone | model.point((key, x) for key, x in values.items() if key not in gone)
+
+
+def _of_property(source: str, subjects: list[Subject]) -> Verdict:
+    try:
+        verdicts = [property_verdict(source, subject) for subject in subjects]
+    except ArmaError as error:
+        return Verdict(UNDECIDED, error.message)
+    worst = min(verdicts, key=lambda found: (REFUTED, UNDECIDED, VERIFIED).index(found.verdict))
+    return replace(worst, reason=worst.reason + _orders_proved(subjects)) if worst else worst
+
+
+def _of_chains(claims: list[Claim], progress: list[Verdict]) -> None:
+    places = list(claims[0].places())
+    if not places:
+        raise ArmaError("a claim needs a relation, such as an equals sign", source=claims[0].source)
+    findings: list[tuple[Place, Finding]] = []
+    for place in places:
+        for claim in claims:
+            finding = _finding(claim, place)
+            findings.append((place, finding))
+            if finding.verdict == REFUTED:
+                return _explained(claims, claim, place, finding, len(places) > 1, progress)
+    open_links = [(place, found) for place, found in findings if found.verdict == UNDECIDED]
+    for bridge in _bridges(places, findings):
+        for claim in claims:
+            if (finding := _finding(claim, bridge)).verdict == REFUTED:
+                return _explained(claims, claim, bridge, finding, True, progress)
+    assumed = tuple(dict.fromkeys(note for _, found in findings for note in found.assumed))
+    if open_links:
+        place, found = open_links[0]
+        progress.append(Verdict(UNDECIDED, _in_link(claims[0], place, len(places) > 1) + found.reason, assumed=assumed))
+    else:
+        how = findings[-1][1].reason if len(places) == 1 else "every link is proved"
+        progress.append(Verdict(VERIFIED, how + _orders_proved([claim.subject for claim in claims]), assumed=assumed))
+
+
+def _bridges(places: list[Place], findings: list[tuple[Place, Finding]]) -> list[Place]:
+    """Return the links that step over a side on which both its neighbours are undecided."""
+    undecided = {place for place, found in findings if found.verdict == UNDECIDED}
+    pairs = pairwise(places)
+    return [Place(a.chain, a.left, b.right) for a, b in pairs if a.chain == b.chain and {a, b} <= undecided]
+
+
+def _finding(claim: Claim, place: Place) -> Finding:
+    try:
+        read = claim.read(place)
+        found = judged(read.link, lambda model: claim.read(place, model=model).link)
+        if found.verdict == REFUTED:
+            found = allowing_for_rounding(
+                read.link,
+                found,
+                read.findings.decimals,
+                lambda nudges: claim.read(place, nudges).link,
+                read.is_approximate,
+            )
+    except ArmaError as error:
+        if "too large" in error.message or "digits" in error.message:
+            raise
+        return Finding(
+            UNDECIDED, error.message + "; --define can say what it means" * error.message.startswith("unknown")
+        )
+    except _UNWORKABLE:
+        return Finding(UNDECIDED, "its expressions could not be evaluated")
+    doubts = [*read.findings.doubts, *_unmatched_letters(read.link)]
+    if read.is_approximate and not read.findings.decimals:
+        doubts.append("an approximation with no digits has no stated accuracy")
+    if re.search(_IMPLIES, claim.source[claim.sides(place)[1].span[1] :]) and (
+        read.link.right.is_number or read.link.relation != "="
+    ):
+        doubts.append("it stands before an arrow, so it may be a supposition")
+    if found.verdict == REFUTED and doubts:
+        return Finding(UNDECIDED, f"it fails as it was read, but {doubts[0]}")
+    return replace(found, assumed=(*read.findings.assumed, *found.assumed))
+
+
+def _unmatched_letters(link: Link) -> list[str]:
+    left, right = (side.free_symbols & link.unsaid for side in link.sides)
+    return (
+        [f"{min(map(str, left))} and {min(map(str, right))} may be meant as one index"]
+        if left and right and not left & right
+        else []
+    )
+
+
+def _explained(
+    claims: list[Claim], claim: Claim, place: Place, finding: Finding, is_chain: bool, progress: list[Verdict]
+) -> None:
+    assert finding.failure is not None
+    found, (left, right) = counterexample(finding.failure, claim.subject.orders), claim.sides(place)
+    reason = _in_link(claim, place, is_chain) + (finding.reason or found["text"])
+    span = (left.span[0], right.span[1])
+    progress.append(
+        Verdict(REFUTED, reason, counterexample=found, assumed=finding.assumed, span=span, failure=finding.failure)
+    )
+    with suppress(*_UNWORKABLE):
+        progress.append(replace(progress[-1], correct=right_formula(claim, place)))
+    with suppress(*_UNWORKABLE):
+        slip, mended = likely_slip(claims, claim, place, finding.failure)
+        progress.append(replace(progress[-1], slip=slip, correct=mended or progress[-1].correct))
+
+
+def _in_link(claim: Claim, place: Place, is_chain: bool) -> str:
+    left, right = (" ".join(claim.text(side).split()) for side in claim.sides(place))
+    return f"in link {place.left + 1}, from {left} to {right}: " if is_chain else ""
+
+
+def _orders_proved(subjects: list[Subject]) -> str:
+    listed = [
+        "(" * (len(s.orders) > 1) + ", ".join(map(str, s.orders.values())) + ")" * (len(s.orders) > 1) for s in subjects
+    ]
+    letters = ", ".join(map(str, subjects[0].orders))
+    return (
+        f", for {f'({letters})' if ',' in letters else letters} = {', '.join(listed)} and no other order"
+        if letters
+        else ""
+    )

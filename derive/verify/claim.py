@@ -1,0 +1,121 @@
+"""Reads a claim under one model as a list of links, which can be read again after an edit."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from itertools import pairwise
+
+import sympy as sp
+
+from derive import formal
+from derive.claims.nodes import Coefficient
+from derive.claims.ranges import ORDERINGS, Ranges, read_ranges
+from derive.claims.reader import Definition, Findings
+from derive.claims.spellings import HATS, ClaimReader
+from derive.claims.statements import Chain, chains_of, parsed
+from derive.errors import ArmaError
+from derive.model import Model
+from derive.notation.syntax import Dots, Node
+from derive.verify.links import Link, index_letters, link_between
+from derive.verify.subjects import Subject
+
+
+@dataclass(frozen=True)
+class Place:
+    """A link's place in a claim: its chain, and the two sides that it compares."""
+
+    chain: int
+    left: int
+    right: int
+
+
+@dataclass(frozen=True)
+class Read:
+    link: Link
+    findings: Findings
+    is_approximate: bool
+
+
+@dataclass(frozen=True)
+class Claim:
+    source: str
+    subject: Subject
+    definitions: Mapping[str, Definition]
+    chains: list[Chain] = field(init=False)
+
+    def __post_init__(self) -> None:
+        statements = parsed(self.source, self.subject.model, self.definitions)
+        object.__setattr__(self, "chains", chains_of(statements, self.reader()))
+
+    def reader(self, nudges: Mapping[str, sp.Expr] | None = None) -> ClaimReader:
+        reader = ClaimReader(self.source, self.subject.model, self.definitions, nudges)
+        reader.is_general = bool(self.subject.orders)
+        return reader
+
+    def sides(self, place: Place) -> tuple[Node, Node]:
+        sides = self.chains[place.chain].statement.sides
+        return sides[place.left], sides[place.right]
+
+    def text(self, node: Node) -> str:
+        return self.source[slice(*node.span)].strip()
+
+    def places(self) -> Iterator[Place]:
+        """Yield the links in order. Dots between equals signs are passed over."""
+        for number, chain in enumerate(self.chains):
+            sides = [at for at, side in enumerate(chain.statement.sides) if not isinstance(side, Dots)]
+            yield from (Place(number, *pair) for pair in pairwise(sides))
+
+    def read(self, place: Place, nudges: Mapping[str, sp.Expr] | None = None, model: Model | None = None) -> Read:
+        """Return a link. `model` puts another model with the same letters in place of the claim's own."""
+        chain, reader, orders = self.chains[place.chain], self.reader(nudges), self.subject.orders
+        left, right = (reader.read(side).xreplace(orders) for side in self.sides(place))
+        ranges = _with_orders(read_ranges(self.reader(), chain.conditions), orders)
+        ranges.signed |= reader.findings.signed
+        everything = [left, right]
+        for side in chain.statement.sides:
+            with suppress(ArmaError):
+                everything.append(self.reader().read(side).xreplace(orders))
+        model = model or self.subject.model
+        letters = index_letters(sp.Tuple(*everything), ranges, model)
+        values = {c.lhs: c.rhs for c in ranges.conditions if isinstance(c, sp.Eq) and c.lhs in model.parameters}
+        values |= {
+            c.lhs.base: sp.sqrt(c.rhs)
+            for c in ranges.conditions
+            if isinstance(c, sp.Eq) and c.lhs == model.sigma2 and c.lhs.is_Pow
+        }
+        values = self.subject.values | values
+        ranges.conditions = [c for c in (c.xreplace(values) for c in ranges.conditions) if c is not sp.true]
+        relations = set(chain.statement.relations[place.left : place.right])
+        if HATS in reader.findings.assumed and not sp.Tuple(*everything).has(formal.Forecast):
+            raise ArmaError("it is about estimates, which the model does not determine")
+        if not relations <= {"=", "approx", *ORDERINGS} or len(relations - {"=", "approx"}) > 1:
+            raise ArmaError("only equations and inequalities are judged")
+        relation = next(iter(relations - {"=", "approx"}), "=")
+        if values:
+            left, right = (_with_values(side, model, values) for side in (left, right))
+        link = link_between(
+            left,
+            right,
+            relation,
+            model.subs({s: x for s, x in values.items() if s in model.parameters}),
+            letters,
+            ranges,
+        )
+        return Read(link, reader.findings, "approx" in relations)
+
+
+def _with_orders(ranges: Ranges, orders: Mapping[sp.Symbol, sp.Expr]) -> Ranges:
+    return replace(
+        ranges,
+        conditions=[condition.xreplace(orders) for condition in ranges.conditions],
+        helpers={letter: value.xreplace(orders) for letter, value in ranges.helpers.items()},
+        bounded=ranges.bounded - set(orders),
+    )
+
+
+def _with_values(side: sp.Expr, model: Model, values: Mapping[sp.Symbol, sp.Expr]) -> sp.Expr:
+    """Put in the values that stand beside a claim. An indexed coefficient must be a given one to take its value."""
+    named = {c: model.find_parameter(f"{c.args[0].name}_{c.args[1]}") for c in side.atoms(Coefficient)}
+    if None in named.values():
+        raise ArmaError("it gives values to coefficients that it also indexes")
+    return side.xreplace(named).xreplace(values)

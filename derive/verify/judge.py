@@ -1,0 +1,190 @@
+"""Judges one link: under each convention that its author may follow, and to the digits that are printed."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from itertools import islice
+
+import sympy as sp
+from sympy.core.function import AppliedUndef
+
+from derive import formal
+from derive.claims.nodes import Coefficient
+from derive.errors import ArmaError, NotStationary
+from derive.verify import regions
+from derive.verify.links import Link
+from derive.verify.proof import proved
+from derive.verify.search import Search, admissible_points, failure_at, sampled, searched, sides_at
+from derive.verify.verdict import REFUTED, UNDECIDED, VERIFIED, Finding
+
+# Makes the same link under another model, which changes what its letters mean.
+Relink = Callable[..., Link]
+
+_FAR = 40
+
+
+def judged(link: Link, relink: Relink) -> Finding:
+    """Verify if any reading is proved, and refute only if every reading fails."""
+    findings = []
+    for note, reading in readings(link, relink):
+        found = _with_range(reading)
+        if found.verdict == VERIFIED:
+            return replace(found, assumed=(*filter(None, [note]), *found.assumed))
+        findings.append(found)
+    return next((found for found in findings if found.verdict == UNDECIDED), findings[0])
+
+
+def readings(link: Link, relink: Relink) -> Iterator[tuple[str, Link]]:
+    model, sides = link.model, link.sides
+
+    def rewritten(kind: type, rule: Callable[..., sp.Expr]) -> Link:
+        left, right = sides.replace(kind, rule)
+        return replace(link, left=left, right=right)
+
+    if _needs_a_start(link):
+        yield "the walk starts from y_0 = 0", relink(model.starting_from(0))
+        yield "the walk starts from a fixed y_0", relink(model.starting_from(sp.Symbol(f"{model.y}_0")))
+        return
+    yield "", link
+    if sides.has(formal.Spectrum):
+        yield (
+            "the spectrum has no factor 1/(2 pi)",
+            rewritten(formal.Spectrum, lambda w: 2 * sp.pi * formal.Spectrum(w)),
+        )
+        yield (
+            "the frequency counts cycles",
+            rewritten(formal.Spectrum, lambda w: 2 * sp.pi * formal.Spectrum(2 * sp.pi * w)),
+        )
+        yield "the spectrum is one-sided, on (0, pi)", rewritten(formal.Spectrum, lambda w: 2 * formal.Spectrum(w))
+        yield (
+            "the spectrum is one-sided, in cycles",
+            rewritten(formal.Spectrum, lambda w: 4 * sp.pi * formal.Spectrum(2 * sp.pi * w)),
+        )
+    if sides.has(formal.Pi):
+        yield "pi(L) = 1 - pi_1 L - ...", rewritten(formal.Pi, lambda j: -formal.Pi(j))
+    words = {called.word.lower() for called in sides.atoms(formal.Called)}
+    if "avar" in words and len(link.indices) == 1:
+        size = link.indices[0]
+        yield (
+            f"avar is the variance in {size} observations",
+            rewritten(formal.Called, lambda *a: formal.Called(*a) / size),
+        )
+    if "loglik" in words:
+        yield (
+            "the likelihood is conditional",
+            rewritten(formal.Called, lambda _, size: formal.Called("conditional_loglik", size)),
+        )
+    if sides.has(Coefficient) and any(c.could_extract_minus_sign() for c in model.ma):
+        yield "theta_0 = -1", replace(link, first_weight=-1)
+
+
+def _needs_a_start(link: Link) -> bool:
+    """Return whether this is a moment of a random walk at time t, with the start left unsaid."""
+    model = link.model
+    if model.start is not None or model.origin is not None or (model.ar, model.ma, model.d) != ((1,), (), 0):
+        return False
+    outside = link.sides.xreplace({x: sp.Dummy() for x in link.sides.atoms(AppliedUndef)})
+    return outside.has(model.t) and isinstance(sampled(link, 1, 2, 3).error, NotStationary)
+
+
+def _with_range(link: Link) -> Finding:
+    """Take a range that is not said to be the usual one, from 0 or from 1."""
+    if not link.unsaid:
+        found = _decided(link)
+        below = [k for k in link.indices if k not in link.signed and link.mask.xreplace({k: -sp.S.One}) is sp.true]
+        return replace(found, assumed=tuple(f"{index} >= 0" for index in below))
+    letters = ", ".join(sorted(f"|{index}|" if index in link.signed else index.name for index in link.unsaid))
+    from_zero = sampled(link, 1, 1, 4)
+    least = int(from_zero.failure is not None or from_zero.error is not None)
+    found = _decided(link.starting_at(least))
+    if found.verdict != VERIFIED and not least:
+        least, found = 1, _decided(link.starting_at(1))
+    if found.verdict == VERIFIED:
+        return replace(found, assumed=(f"{letters} >= {least}",))
+    later = holds_only_from(link) if found.verdict == REFUTED else None
+    if later is None:
+        return found
+    return Finding(UNDECIDED, f"no range is given, and it holds only for {letters} >= {later}")
+
+
+def holds_only_from(link: Link) -> int | None:
+    """Return the lag from which a link holds at the points tried, if it does from some small one."""
+    if len(link.indices) != 1:
+        return None
+    everywhere = replace(link, unsaid=frozenset(link.indices))
+    latest = len(link.model.ar) + len(link.model.ma) + 2
+    for least in range(latest, 0, -1):
+        found = sampled(
+            everywhere.starting_at(least), 2, latest + 2 * len(link.model.ar) + 4, 6 if least == latest else 2
+        )
+        if found.failure is not None or not found.held:
+            return None if least == latest else least + 1
+    return 1
+
+
+def _decided(link: Link) -> Finding:
+    if link.relation != "=" and not link.sides.has(formal.Formal):
+        return Finding(UNDECIDED, "it is a condition on the parameters; to judge it, write: stationary iff ...")
+    found = sampled(link, 2, _FAR // len(link.indices or [0]) ** 2, 4)
+    if found.failure is not None:
+        return Finding(REFUTED, failure=found.failure)
+    if not found.held:
+        return _untried(link, found)
+    try:
+        method, suspect = _bound(link) if link.relation != "=" else vars(proved(link)).values()
+    except ArmaError as error:
+        method, suspect, found.error = "", None, error
+    if method:
+        return Finding(VERIFIED, method)
+    points = list(islice(admissible_points(link.model, link.conditions), 12))
+    if suspect is not None and link.relation != "=":
+        return Finding(REFUTED, failure=failure_at(link, points[0] | suspect, {}))
+    wider = (
+        searched(link, points, [suspect])
+        if suspect is not None
+        else sampled(link, 6, _FAR // len(link.indices or [0]) ** 2, 24)
+    )
+    if wider.failure is not None:
+        return Finding(REFUTED, failure=wider.failure)
+    cause = found.error.message if found.error else "no proof was found"
+    return Finding(UNDECIDED, f"{cause}; it held at the {found.held + wider.held} points tried")
+
+
+def _untried(link: Link, found: Search) -> Finding:
+    """Explain why a link has no value anywhere. A variance that is claimed to be negative is wrong even so."""
+    error, left = found.error, link.left
+    if (
+        isinstance(error, NotStationary)
+        and link.relation == "="
+        and (isinstance(left, formal.Variance) or left == formal.Acovf(0))
+    ):
+        negative = sampled(replace(link, left=sp.S.Zero, relation="<="), 1, 2, 2)
+        if negative.failure is not None:
+            return Finding(
+                REFUTED,
+                "the model is not stationary, and no variance is negative",
+                failure=replace(negative.failure, left=sp.nan),
+            )
+    return Finding(UNDECIDED, error.message if error else "no admissible values were found at which it says anything")
+
+
+def _bound(link: Link) -> tuple[str, dict | None]:
+    """Return how an inequality is proved, or values of the parameters at which it fails."""
+    if link.indices or link.frequencies:
+        return "", None
+    model, (left, right) = link.model, sides_at(link, {}, {})
+    noise = [model.noise_parameter > 0] if model.noise_parameter is not None else []
+    formulas, is_forecast = (
+        model.formulas,
+        link.sides.has(formal.Mse, formal.Forecast, formal.Pi, formal.Called),
+    )
+    assumed = [*formulas.differenced.stationarity, *(formulas.invertibility if is_forecast else ()), *link.conditions]
+    claim = sp.Rel(left, right, link.relation)
+    premise = sp.And(*(c for c in assumed if c is not sp.false), *(c for c in noise if claim.has(*c.free_symbols)))
+    decision = regions.decided(sp.Implies(premise, claim))
+    if decision.failure is not None:
+        first = next(admissible_points(model, link.conditions))
+        is_real = failure_at(link, first | decision.failure, {}) is not None
+        return "", decision.failure if is_real else None
+    is_closed = link.relation in ("<=", ">=") and all(c.rel_op in ("<", ">", "!=") for c in premise.atoms(sp.Rel))
+    is_proved = decision.cells == "all" or (decision.cells == "open" and is_closed)
+    return "it holds on every cell that its zeros cut the parameters into" * is_proved, None

@@ -1,0 +1,154 @@
+"""Looks for a counterexample in simple admissible numbers."""
+
+import random
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from functools import lru_cache
+from itertools import islice
+
+import sympy as sp
+from sympy.core.function import AppliedUndef
+
+from derive.errors import ArmaError
+from derive.formulas import Formulas
+from derive.model import Model
+from derive.notation.reader import LAG
+from derive.theory.deterministic import by_season
+from derive.verify.links import Link
+from derive.verify.operators import canonical
+from derive.verify.values import Undefined, Values
+from derive.verify.verdict import Assignment, Failure
+
+_SIMPLE = (
+    ("1/2", "1/5", "1/10", "-1/4", "1/8", "1/20"),
+    ("-1/2", "1/4", "-1/5", "1/10", "-1/8", "1/20"),
+    ("9/10", "-1/2", "1/5", "1/10", "1/20", "1/25"),
+    ("1/4", "-1/5", "1/10", "2/5", "1/8", "1/20"),
+)
+_OTHER = ("2", "3", "5", "7", "1/2", "4")
+_FREQUENCIES = (sp.S.One, sp.Rational(1, 3))
+_RANDOM_TRIES = 300
+_ROUNDING_OF_IRRATIONALS, _ROUNDING_OF_DECIMALS = 1e-40, 1e-11
+
+
+@dataclass
+class Search:
+    """`held` counts the points at which the link held. `error` is the first cause for which one was not tried."""
+
+    failure: Failure | None = None
+    held: int = 0
+    error: ArmaError | None = None
+
+
+def admissible_points(model: Model, conditions: tuple[sp.Basic, ...]) -> Iterator[Assignment]:
+    """Yield values that keep the model's orders, and keep it stationary and invertible if it can be."""
+    for number in range(len(_SIMPLE) + _RANDOM_TRIES if model.parameters else 1):
+        point = _point(model, number)
+        if point is not None and all(condition.xreplace(point) is sp.true for condition in conditions):
+            yield point
+
+
+@lru_cache(maxsize=2_000)
+def _point(model: Model, number: int) -> Assignment | None:
+    parts, draw = model.components, random.Random(number)
+    dynamic = sp.Tuple(*(c for part in parts for c in (*part.ar, *part.ma, part.d))).free_symbols
+    coefficients, others = ([s for s in model.parameters if (s in dynamic) == wanted] for wanted in (True, False))
+    point = {symbol: sp.Rational(_OTHER[(n + number) % len(_OTHER)]) for n, symbol in enumerate(others[::-1])}
+    for n, symbol in enumerate(coefficients):
+        is_simple = number < len(_SIMPLE) and n < len(_SIMPLE[0])
+        reach = (9, 9, 19, 4)[number % 4]
+        point[symbol] = (
+            sp.Rational(_SIMPLE[number][n])
+            if is_simple
+            else sp.Rational(draw.choice([-1, 1]) * draw.randint(1, reach), 10)
+        )
+    try:
+        general, found = model.formulas, values_at(model, tuple(point.items())).model.formulas
+    except ArmaError:
+        return None
+
+    def form(formulas: Formulas) -> tuple:
+        return len(formulas.ar), len(formulas.ma), formulas.may_be_stationary, formulas.differenced.may_be_stationary
+
+    is_invertible = sp.false not in found.invertibility or sp.false in general.invertibility
+    return {s: point[s] for s in model.parameters} if form(general) == form(found) and is_invertible else None
+
+
+@lru_cache(maxsize=256)
+def values_at(model: Model, point: tuple[tuple[sp.Symbol, sp.Expr], ...], first_weight: int = 1) -> Values:
+    return Values(model, dict(point), first_weight)
+
+
+def searched(link: Link, points: Iterable[Assignment], places: list[Assignment]) -> Search:
+    found = Search()
+    for number, point in enumerate(points):
+        for place in places:
+            try:
+                found.failure = failure_at(
+                    link, point, place | dict.fromkeys(link.frequencies, _FREQUENCIES[number % 2])
+                )
+            except Undefined:
+                continue
+            except ArmaError as error:
+                found.error = found.error or error
+                continue
+            if found.failure is not None:
+                return found
+            found.held += 1
+    return found
+
+
+def sampled(link: Link, points: int, reach: int, most_places: int) -> Search:
+    places = list(islice(link.places(reach), most_places))
+    return searched(link, islice(admissible_points(link.model, link.conditions), points), places)
+
+
+def sides_at(link: Link, point: Assignment, place: Assignment) -> list[sp.Expr]:
+    values = values_at(link.model, tuple(point.items()), link.first_weight)
+    return canonical([values(side, place) for side in link.sides], values.model)
+
+
+def failure_at(link: Link, point: Assignment, place: Assignment) -> Failure | None:
+    left, right = sides_at(link, point, place)
+    model = values_at(link.model, tuple(point.items()), link.first_weight).model
+    is_rounded = (
+        model.origin is not None or model.formulas.innovations is not model.formulas or (left - right).has(sp.Float)
+    )
+    variables = sorted(sp.Tuple(left, right).atoms(AppliedUndef), key=sp.default_sort_key)
+    if variables and link.relation != "=":
+        raise ArmaError("only an equation can be judged between random variables")
+    for setting in _settings(variables, sp.Tuple(left, right), model):
+        a, b = (side.xreplace(setting) for side in (left, right))
+        if not (a.is_number and b.is_number) or sp.Tuple(a, b).has(sp.nan, sp.zoo):
+            raise Undefined("it has no value here")
+        if _violates(link.relation, a, b, _ROUNDING_OF_DECIMALS if is_rounded else _ROUNDING_OF_IRRATIONALS):
+            return Failure(point, place, setting, a, b, model, link.left.xreplace({**point, **place}))
+    return None
+
+
+def _settings(variables: list[sp.Expr], sides: sp.Tuple, model: Model) -> Iterator[dict[sp.Expr, sp.Expr]]:
+    """Yield values for the free variables: none, then one at a time, then all."""
+    outside = sides.xreplace(dict.fromkeys(variables, sp.Dummy()))
+    dates = range(1, max(len(by_season(side, model.t)) for side in sides) + 3) if outside.has(model.t) else [None]
+    difference = sp.expand(sides[0] - sides[1]) if variables else sp.S.Zero
+    active = [variable for variable in variables if difference.has(variable)]
+    for date in dates:
+        rest = {LAG: sp.S.Half} if sides.has(LAG) else {}
+        rest |= {} if date is None else {model.t: sp.Integer(date)}
+        for chosen in [None, *active[:3]]:
+            yield {variable: sp.Integer(variable == chosen) for variable in variables} | rest
+        if active or sides.has(LAG):
+            rest |= {LAG: sp.Rational(1, 3)} if sides.has(LAG) else {}
+            yield {variable: sp.Integer(n * n + 2) for n, variable in enumerate(variables)} | rest
+
+
+def _violates(relation: str, left: sp.Expr, right: sp.Expr, rounding: float) -> bool:
+    if sp.Tuple(left, right).has(sp.oo, -sp.oo):
+        return left != right if relation == "=" else sp.Rel(left, right, relation) is sp.false
+    gap = left - right
+    if not (gap.is_Rational and rounding == _ROUNDING_OF_IRRATIONALS):
+        a, b = left.evalf(60), right.evalf(60)
+        gap = a - b
+        if abs(gap) <= rounding * (abs(a) + abs(b)) + rounding**2 + 1e-50:
+            return False
+    return gap != 0 if relation == "=" else sp.Rel(gap, 0, relation) is sp.false

@@ -1,0 +1,155 @@
+"""Gives a side of a claim its exact value, once every index in it has one."""
+
+from functools import cache
+from itertools import zip_longest
+
+import sympy as sp
+from sympy.core.function import AppliedUndef
+
+from derive import formal
+from derive.algebra.field import Field, Ratio
+from derive.algebra.parts import can_inline, expand_parts
+from derive.claims.nodes import OUTSIDE, Coefficient, Dotted, Series
+from derive.errors import ArmaError
+from derive.limits import MAX_LISTED_TERMS
+from derive.model import Model
+from derive.notation.reader import LAG
+from derive.verify.growth import bound, is_small
+from derive.verify.operators import applied, as_operator, covariance_of_filters
+
+_MAX_SERIES_ORDER = 14
+_MOMENTS = (formal.Expectation, formal.Variance, formal.Covariance, formal.Correlation)
+
+
+class Undefined(ArmaError):
+    """The claim has no value here: it divides by zero, or it `is_outside` the cases and dots that it is written for."""
+
+    def __init__(self, message: str, is_outside: bool = False) -> None:
+        super().__init__(message)
+        self.is_outside = is_outside
+
+
+class Diverges(ArmaError):
+    def __init__(self) -> None:
+        super().__init__("an infinite sum in it is not known to converge")
+
+
+class Values:
+    """`written` has the claim's letters, and `model` has the values of `point` for them.
+
+    `first_weight` is what theta_0 means, if the model has no such parameter.
+    """
+
+    def __init__(self, written: Model, point: dict[sp.Symbol, sp.Expr], first_weight: int = 1) -> None:
+        self.model, self._written, self._point, self._first_weight = written.subs(point), written, point, first_weight
+        self.conditions: set[sp.Basic] = set()
+        self._value = cache(self._evaluate)
+
+    def __call__(self, expr: sp.Expr, indices: dict[sp.Symbol, sp.Expr]) -> sp.Expr:
+        try:
+            value = self._value(expr.xreplace({**self._point, **indices}))
+        except ZeroDivisionError:
+            value = sp.nan
+        if value.has(OUTSIDE, sp.nan, sp.zoo):
+            raise Undefined("it has no value here", value.has(OUTSIDE) and not value.has(sp.Piecewise))
+        return value
+
+    def _evaluate(self, node: sp.Basic) -> sp.Basic:
+        if isinstance(node, Series):
+            return self._series(node)
+        if isinstance(node, AppliedUndef) or not (node.args or isinstance(node, formal.Formal)):
+            return node
+        args = [self._value(arg) for arg in node.args]
+        if isinstance(node, Coefficient):
+            return self._coefficient(args[0].name, args[1])
+        if not isinstance(node, formal.Formal):
+            return node.func(*args)
+        if isinstance(node, formal.Forecast | formal.ForecastError) and args[0].is_nonpositive:
+            return self.model.y(args[0] + args[1]) if isinstance(node, formal.Forecast) else sp.S.Zero
+        if isinstance(node, formal.Mse) and args[0].is_negative:
+            raise Undefined("a horizon is negative", is_outside=True)
+        if isinstance(node, _MOMENTS):
+            args = [applied(arg, self.model) for arg in args]
+            if any(arg.has(LAG) for arg in args):
+                return covariance_of_filters(node.func, args, self.model)
+        found = formal.resolve(self.model, node.func(*args))
+        if not can_inline(found.expr):
+            raise ArmaError("its formulas are too large to compare")
+        self.conditions.update(found.conditions)
+        return expand_parts(found.expr)
+
+    def _coefficient(self, letter: str, index: sp.Expr) -> sp.Expr:
+        if not index.is_Integer:
+            raise ArmaError(f"the subscript of {letter} is not a whole number")
+        symbol = self._written.find_parameter(f"{letter}_{index}") if index >= 0 else None
+        if symbol is not None:
+            return self._point.get(symbol, symbol)
+        if index != 0:
+            return sp.S.Zero
+        if not any(s.name.removeprefix("var").startswith(letter) for c in self._written.ma for s in c.free_symbols):
+            raise ArmaError(f"unknown symbol {letter}_0")
+        return sp.Integer(self._first_weight)
+
+    def _series(self, node: Series) -> sp.Expr:
+        term, counter, first, last = node.args
+        first, last = self._value(first), self._value(last)
+        if not first.is_Integer or not (last.is_Integer or last == sp.oo):
+            raise ArmaError("the limits of a sum are not whole numbers")
+        if last == sp.oo:
+            return self._to_infinity(term.xreplace({counter: counter + first}), counter)
+        if last - first > 2 * MAX_LISTED_TERMS:
+            raise ArmaError(f"a sum may have up to {2 * MAX_LISTED_TERMS:,} terms")
+        if isinstance(node, Dotted) and last < first - 1:
+            raise Undefined("the dots would run backwards", is_outside=True)
+        return sp.Add(*(self._value(term.xreplace({counter: sp.Integer(n)})) for n in range(first, last + 1)))
+
+    def _to_infinity(self, term: sp.Expr, counter: sp.Symbol) -> sp.Expr:
+        """Sum through the generating function. Its denominator is found from enough terms to be certain."""
+        found = bound(term, counter, {counter}, self.model)
+        if found.has_denominator or found.order > _MAX_SERIES_ORDER:
+            raise ArmaError("an infinite sum in it cannot be summed exactly")
+        if not all(is_small(root, self.model) for root in found.roots):
+            raise Diverges
+        places = range(found.start + 2 * found.order)
+        terms = [as_operator(self._value(term.xreplace({counter: sp.Integer(n)}))) for n in places]
+        field = Field(terms)
+        if any(not (g.is_Symbol or isinstance(g, AppliedUndef)) for g in field.generators):
+            raise ArmaError("an infinite sum in it cannot be summed exactly")
+        total = sp.S.Zero
+        for variable, weights in _by_variable(terms, field):
+            tail = weights[found.start :]
+            recursion = _shortest_recursion(tail, field)
+            top = sum(
+                (recursion[i] * tail[n - i] for n in range(len(recursion) - 1) for i in range(n + 1)), field.constant(0)
+            )
+            total += variable * (sum(weights[: found.start]) + top / sum(recursion)).expression()
+        return total
+
+
+def _by_variable(terms: list[sp.Expr], field: Field) -> list[tuple[sp.Expr, list[Ratio]]]:
+    """Return the weights of each dated variable, and the constants."""
+    variables = [g for g in field.generators if isinstance(g, AppliedUndef)]
+    zeros = dict.fromkeys(variables, sp.S.Zero)
+    slopes = [(v, [term.diff(v) for term in terms]) for v in variables]
+    if any(weight.has(AppliedUndef) for _, weights in slopes for weight in weights):
+        raise ArmaError("an infinite sum in it is not linear in the series and the shock")
+    return [(v, field.all(weights)) for v, weights in [*slopes, (sp.S.One, [term.xreplace(zeros) for term in terms])]]
+
+
+def _shortest_recursion(values: list[Ratio], field: Field) -> list[Ratio]:
+    """Return the polynomial, with constant 1, that the Berlekamp-Massey algorithm finds to annihilate the values."""
+    zero, one = field.constant(0), field.constant(1)
+    current, earlier, order, shift, scale = [one], [one], 0, 1, one
+    for n in range(len(values)):
+        miss = sum((c * values[n - i] for i, c in enumerate(current[: n + 1])), zero)
+        if not miss:
+            shift += 1
+            continue
+        update = [zero] * shift + [c * miss / scale for c in earlier]
+        mended = [a - b for a, b in zip_longest(current, update, fillvalue=zero)]
+        if 2 * order <= n:
+            earlier, order, shift, scale = current, n + 1 - order, 0, miss
+        current, shift = mended, shift + 1
+    if 2 * order > len(values):
+        raise ArmaError("an infinite sum in it cannot be summed exactly")
+    return (current + [zero] * order)[: order + 1]
