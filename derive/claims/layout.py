@@ -11,7 +11,7 @@ from derive.notation.parser import group_statements
 from derive.notation.words import resolve_words
 
 _CONNECTIVES = ("if", "when", "whenever", "provided", "then", "so", "thus", "hence", "all", "any", "every", "each")
-WORDS = (*_CONNECTIVES, "or", "otherwise", "else", "odd", "even", "sum", "lim", "Gamma", "pCorr", "pcorr")
+WORDS = (*_CONNECTIVES, "or", "otherwise", "else", "odd", "even", "sum", "lim", "Gamma", "min", "max", "pCorr", "pcorr")
 
 _REMARKS = re.compile(
     r"(?:\\because|∵)(?:(?!\\\\|\\end)[^\n])*|(?<!\\)%.*|(?:\\q?quad|\s{2})\s*\([0-9]+(?:\.[0-9]+)*[a-z]?\)(?=[\s$.,]*(?:$|\\\\|\\end))"

@@ -13,7 +13,7 @@ from derive.claims.nodes import OUTSIDE, PLUS_OR_MINUS, Coefficient, Series
 from derive.claims.ranges import Ranges, read_ranges
 from derive.model import Model
 from derive.notation.expressions import WORDS, ExpressionReader
-from derive.notation.reader import Reader
+from derive.notation.reader import FUNCTIONS, Reader
 from derive.notation.syntax import Dots, Group, Name, Node, Number, Power, Product, Statement, Sum
 
 
@@ -97,6 +97,7 @@ class FormulaReader(ExpressionReader):
 
     def _from_left(self, node: Product) -> sp.Expr:
         """Read a product, in which a summation sign or a bare E takes all that follows it."""
+        node = _with_arguments_bracketed(node)
         for at, factor in enumerate(node.factors[:-1]):
             head = factor.base if isinstance(factor, Power) else factor
             following = Product(
@@ -165,6 +166,9 @@ class FormulaReader(ExpressionReader):
             return self._indicator(argument)
         if self._key(head, len(argument.items)) in self.definitions:
             return self._defined(head, argument.items)
+        if head.text in ("min", "max") and len(argument.items) == 2:
+            a, b = map(self.read, argument.items)
+            return sp.Piecewise((a, a <= b if head.text == "min" else a >= b), (b, True))
         if head.text == "Gamma" and head.subscript is None and not self._parameter(head):
             return sp.gamma(self.read(argument))
         return super().apply(head, argument)
@@ -207,6 +211,27 @@ class FormulaReader(ExpressionReader):
         self.findings.assumed |= inner.findings.assumed
         self.findings.doubts |= inner.findings.doubts
         return value
+
+
+def _with_arguments_bracketed(node: Product) -> Product:
+    """Read log 2 pi as log(2 pi): the argument runs on to the next bracket, sign or function."""
+    factors, operators = list(node.factors), list(node.operators)
+    for at, head in enumerate(factors):
+        if not (isinstance(head, Name) and head.text in ("log", "ln", "cos", "sin")):
+            continue
+        end = at + 1
+        while end < len(factors) and not operators[end] and _is_simple(factors[end]):
+            end += 1
+        if end > at + 1:
+            span, inner = (factors[at + 1].span[0], factors[end - 1].span[1]), tuple(factors[at + 1 : end])
+            factors[at + 1 : end] = [Group(span, "(", (Product(span, inner, ("",) * len(inner)),))]
+            del operators[at + 2 : end]
+    return Product(node.span, tuple(factors), tuple(operators))
+
+
+def _is_simple(node: Node) -> bool:
+    base = node.base if isinstance(node, Power) else node
+    return isinstance(base, Number) or (isinstance(base, Name) and base.text not in (*FUNCTIONS, "sum"))
 
 
 def subscripts(node: Name) -> tuple[Node, ...]:

@@ -176,6 +176,8 @@ class ClaimReader(FormulaReader):
         """Read phi(L), theta(z), Phi(B^s) and psi(B)."""
         inner = argument.items[0].base if isinstance(argument.items[0], Power) else argument.items[0]
         is_variable = isinstance(inner, Name) and (self.lag_operator(inner) == LAG or inner.text in VARIABLES)
+        # On the unit circle, as in theta(e^{-i w}).
+        is_variable |= isinstance(inner, Name) and inner.text == "e" and inner is not argument.items[0]
         is_one = isinstance(inner, Number) and inner.text == "1" and head.text.lower() not in ("psi", "pi")
         if not ((is_variable and inner.subscript is None) or is_one) or head.subscript is not None:  # type: ignore[union-attr]
             return None
@@ -237,7 +239,11 @@ class ClaimReader(FormulaReader):
         family = [s for s in self._model.parameters if spelling_key(s.name).split("_")[0] == key and key != "sigma"]
         numbered = [s for s in family if s.name.rpartition("_")[2].isdecimal()]
         own = self._parameter(node)
-        if (own is not None and own not in numbered) or not family or len(subscripts(node)) > 1:
+        if (
+            (own is not None and own not in numbered and not (self.is_general and "_" not in own.name))
+            or not family
+            or len(subscripts(node)) > 1
+        ):
             return None
         index = self._index(subscript)
         is_weight = key in ("rho", "gamma", "pi", "mu", "psi") and not numbered

@@ -101,7 +101,7 @@ _TOKENS |= {letter: ("NAME", name) for letter, name in GREEK_NAMES.items()}
 _TOKENS |= {f"\\{name}": ("NAME", RESPELLED.get(name, name)) for name in (*GREEK, *RESPELLED)}
 _TOKENS |= {
     f"\\{name}": ("NAME", name)
-    for name in ["cos", "sin", "exp", "log", "ln", "Cor", "corr", "E", "Var", "Cov", "Corr", "var", "cov"]
+    for name in ["cos", "sin", "exp", "log", "ln", "min", "max", "Cor", "corr", "E", "Var", "Cov", "Corr", "var", "cov"]
 }
 
 _WHITE_NOISE = re.compile(r"(?:iid|wn|gwn|nid|niid|in|n|normal|gaussian|whitenoise|independent)*")

@@ -72,7 +72,7 @@ class Claim:
         ranges = _with_orders(read_ranges(self.reader(), chain.conditions), orders)
         ranges.signed |= reader.findings.signed
         everything = [left, right]
-        for side in chain.statement.sides:
+        for side in (side for side in chain.statement.sides if side not in self.sides(place)):
             with suppress(ArmaError):
                 everything.append(self.reader().read(side).xreplace(orders))
         model = model or self.subject.model

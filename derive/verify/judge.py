@@ -30,7 +30,27 @@ def judged(link: Link, relink: Relink) -> Finding:
         if found.verdict == VERIFIED:
             return replace(found, assumed=(*filter(None, [note]), *found.assumed))
         findings.append(found)
-    return next((found for found in findings if found.verdict == UNDECIDED), findings[0])
+    found = next((found for found in findings if found.verdict == UNDECIDED), findings[0])
+    if found.verdict == REFUTED and _holds_from_zeros(link, relink):
+        return Finding(UNDECIDED, "it holds only if the series starts from zeros, which the model does not say")
+    return found
+
+
+def _holds_from_zeros(link: Link, relink: Relink) -> bool:
+    model = link.model
+    if (
+        model.t not in link.indices
+        or model.start is not None
+        or model.origin is not None
+        or model.d != 0
+        or not model.ar
+    ):
+        return False
+    for shocks in {0, len(model.ma)}:
+        found = sampled(relink(model.starting_from(*[0] * len(model.ar), shocks=[0] * shocks)).starting_at(1), 2, 6, 6)
+        if found.held and found.failure is None:
+            return True
+    return False
 
 
 def readings(link: Link, relink: Relink) -> Iterator[tuple[str, Link]]:
@@ -100,7 +120,7 @@ def _with_range(link: Link) -> Finding:
         least, found = 1, _decided(link.starting_at(1))
     if found.verdict == VERIFIED:
         return replace(found, assumed=(f"{letters} >= {least}",))
-    later = holds_only_from(link) if found.verdict == REFUTED else None
+    later = holds_only_from(link) if found.verdict == REFUTED and not link.sides.has(sp.Piecewise) else None
     if later is None:
         return found
     return Finding(UNDECIDED, f"no range is given, and it holds only for {letters} >= {later}")
@@ -134,7 +154,7 @@ def _decided(link: Link) -> Finding:
     except ArmaError as error:
         method, suspect, found.error = "", None, error
     if method:
-        return Finding(VERIFIED, method)
+        return Finding(VERIFIED, method + _for_all(link))
     points = list(islice(admissible_points(link.model, link.conditions), 12))
     if suspect is not None and link.relation != "=":
         return Finding(REFUTED, failure=failure_at(link, points[0] | suspect, {}))
@@ -147,6 +167,14 @@ def _decided(link: Link) -> Finding:
         return Finding(REFUTED, failure=wider.failure)
     cause = found.error.message if found.error else "no proof was found"
     return Finding(UNDECIDED, f"{cause}; it held at the {found.held + wider.held} points tried")
+
+
+def _for_all(link: Link) -> str:
+    """Say which values of the parameters a proof covers."""
+    model, formulas = link.model, link.model.formulas
+    needed = {"stationary": formulas.differenced.stationarity, "invertible": formulas.invertibility}
+    kinds = [name for name, conditions in needed.items() if conditions and sp.false not in conditions]
+    return f", wherever the model is {' and '.join(kinds)}" if kinds and model.parameters else ""
 
 
 def _untried(link: Link, found: Search) -> Finding:
@@ -173,11 +201,7 @@ def _bound(link: Link) -> tuple[str, dict | None]:
         return "", None
     model, (left, right) = link.model, sides_at(link, {}, {})
     noise = [model.noise_parameter > 0] if model.noise_parameter is not None else []
-    formulas, is_forecast = (
-        model.formulas,
-        link.sides.has(formal.Mse, formal.Forecast, formal.Pi, formal.Called),
-    )
-    assumed = [*formulas.differenced.stationarity, *(formulas.invertibility if is_forecast else ()), *link.conditions]
+    assumed = [*model.formulas.differenced.stationarity, *model.formulas.invertibility, *link.conditions]
     claim = sp.Rel(left, right, link.relation)
     premise = sp.And(*(c for c in assumed if c is not sp.false), *(c for c in noise if claim.has(*c.free_symbols)))
     decision = regions.decided(sp.Implies(premise, claim))

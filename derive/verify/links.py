@@ -81,7 +81,7 @@ def link_between(
     unknown = sorted(s.name for s in sides.free_symbols - letters - set(model.parameters) if not s.is_Dummy)
     if unknown:
         raise ArmaError("a side with two signs is not judged" if "pm" in unknown else f"unknown symbol {unknown[0]}")
-    sides, anchor = _anchored(_dated(sides, model), model, ranges)
+    sides, anchor = _anchored(_dated(_without_sums_of_shocks(sides, model), model), model, ranges)
     frequencies = sp.Tuple(*sides.atoms(formal.Spectrum)).free_symbols
     on_indices = [
         c for c in ranges.conditions if c.free_symbols & (sides.free_symbols & letters) - frequencies or c is sp.false
@@ -98,6 +98,8 @@ def link_between(
             if x.args[0].free_symbols <= indices
         ]
         on_indices += [date > model.start.date for date in dates if not date.is_number]
+    likelihoods = [called.args[1] for called in sides.atoms(formal.Called) if called.word == "loglik"]
+    on_indices += [count > len(model.ar) for count in likelihoods if count.free_symbols]
     sized = {s for size in sides.atoms(sp.Abs) if size.args[0].free_symbols <= indices for s in size.free_symbols}
     return Link(
         *sides,
@@ -115,6 +117,31 @@ def link_between(
 def _has_case_for_zero(sides: sp.Tuple, index: sp.Symbol) -> bool:
     conditions = (case.cond for cases in sides.atoms(sp.Piecewise) for case in cases.args if case.cond.has(index))
     return any(condition.xreplace({index: sp.S.Zero}) is not sp.false for condition in conditions)
+
+
+def _without_sums_of_shocks(sides: sp.Tuple, model: Model) -> sp.Tuple:
+    """Take the moments of one sum of different shocks term by term, so that its length may be general."""
+
+    def split(expr: sp.Expr) -> tuple[sp.Expr, Series] | None:
+        constant, series = expr.as_independent(Series, as_Add=True)
+        if not isinstance(series, Series) or constant.has(AppliedUndef, formal.Formal, LAG) or series.args[3] == sp.oo:
+            return None
+        term, counter = series.args[:2]
+        weight, shock = term.as_independent(model.e, as_Add=False)
+        is_plain = shock.func == model.e and abs(shock.args[0].diff(counter)) == 1
+        is_fixed = not weight.has(AppliedUndef, LAG, formal.Forecast, formal.ForecastError, Series)
+        return (constant, series.func(weight**2 * model.sigma2, *series.args[1:])) if is_plain and is_fixed else None
+
+    rules = {}
+    for moment in sides.atoms(formal.Expectation, formal.Variance) if not (model.start and model.start.shocks) else ():
+        inner, *given = moment.args
+        is_square = isinstance(moment, formal.Expectation) and inner.is_Pow and inner.exp == 2
+        if not given and (found := split(inner.base if is_square else inner)):
+            constant, variance = found
+            rules[moment] = (
+                constant**2 + variance if is_square else variance if isinstance(moment, formal.Variance) else constant
+            )
+    return sides.xreplace(rules)
 
 
 def _dated(sides: sp.Tuple, model: Model) -> sp.Tuple:
@@ -139,6 +166,8 @@ def _anchored(sides: sp.Tuple, model: Model, ranges: Ranges) -> tuple[sp.Tuple, 
         x.args[0] for x in sides.atoms(formal.Formal) if x.args and not isinstance(x, (Series, formal.Mean, *MOMENTS))
     ]
     counted += [arg for x in sides.atoms(formal.Called) for arg in x.args]
+    # A likelihood holds the dates 1, 2, ...
+    dates += [sp.S.One] * any(called.word.endswith(("loglik", "css")) for called in sides.atoms(formal.Called))
     letters = sorted(sp.Tuple(*dates).free_symbols, key=lambda s: (s != model.t, s.name not in _SIZE_LETTERS, s.name))
     for letter in letters if model.start is None else ():
         is_free = not sp.Tuple(*counted).has(letter) and not any(

@@ -1,6 +1,7 @@
 """Looks for a counterexample in simple admissible numbers."""
 
 import random
+import time
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import lru_cache
@@ -27,6 +28,7 @@ _SIMPLE = (
 )
 _OTHER = ("2", "3", "5", "7", "1/2", "4")
 _FREQUENCIES = (sp.S.One, sp.Rational(1, 3))
+_SEARCH_SECONDS, _FEWEST_POINTS = 1.5, 8
 _RANDOM_TRIES = 300
 _ROUNDING_OF_IRRATIONALS, _ROUNDING_OF_DECIMALS = 1e-40, 1e-11
 
@@ -80,9 +82,11 @@ def values_at(model: Model, point: tuple[tuple[sp.Symbol, sp.Expr], ...], first_
 
 
 def searched(link: Link, points: Iterable[Assignment], places: list[Assignment]) -> Search:
-    found = Search()
+    found, deadline = Search(), time.monotonic() + _SEARCH_SECONDS
     for number, point in enumerate(points):
         for place in places:
+            if found.held > _FEWEST_POINTS and time.monotonic() > deadline:
+                return found
             try:
                 found.failure = failure_at(
                     link, point, place | dict.fromkeys(link.frequencies, _FREQUENCIES[number % 2])

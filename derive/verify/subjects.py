@@ -22,7 +22,8 @@ from derive.verify.operators import model_of
 from derive.verify.values import Values
 
 _ORDERS = {1: [(1,), (2,), (3,), (4,)], 2: [(1, 1), (2, 1), (1, 2), (2, 2), (1, 3), (3, 1)]}
-_PERIODS = (2, 4, 12)
+# Long enough that the seasonal lags do not run into the short ones.
+_PERIODS = (7, 12)
 _PERIOD_LETTERS = ("s", "S", "m")
 # Stands for the number of weights at which a sum of infinitely many free ones is cut.
 _CUT = sp.Symbol("number of weights")
@@ -55,8 +56,8 @@ def _trials(letters: list[sp.Symbol]) -> Iterator[dict[sp.Symbol, sp.Expr]]:
     periods = [letter for letter in letters if letter.name in _PERIOD_LETTERS]
     orders = [letter for letter in letters if letter not in periods]
     ones = [(1,) * len(orders), *(tuple(1 + (i == at) for i in range(len(orders))) for at in range(len(orders)))]
-    sizes = _ORDERS.get(len(orders), ones)[: 3 if periods else None]
-    for size, period in product(sizes, _PERIODS[orders != [] :] if periods else [0]):
+    sizes = _ORDERS.get(len(orders), ones)[: 3 if periods or orders == [sp.Symbol("p")] else None]
+    for size, period in product(sizes, _PERIODS if periods else [0]):
         yield dict(zip(orders, map(sp.Integer, size), strict=True)) | dict.fromkeys(periods, sp.Integer(period))
 
 
