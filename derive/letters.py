@@ -48,6 +48,8 @@ class Letters:
     time: str = "t"
     operator: str = "L"
     dummy: str = "D"
+    # The letter of the series that this one was differenced or detrended from.
+    former: str = ""
 
     @property
     def y(self) -> UndefinedFunction:

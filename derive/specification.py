@@ -108,6 +108,8 @@ class Specification:
         intercept = _intercept(self.intercept, self.t)
         if d.is_number and abs(d) > MAX_ORDER:
             raise ArmaError(f"d lies between -{MAX_ORDER} and {MAX_ORDER}, not {d}")
+        if not d.is_Integer and self.origin is None:
+            ar, ma, d = _with_differences_in_d(ar, ma, d, has_drift=intercept != 0)
         if d.is_Integer and d > 0:
             ar = ar_coefficients(product(ar_polynomial(ar), difference(1, d)))
             intercept = deterministic.filtered(difference(1, d), intercept, self.t)
@@ -322,6 +324,19 @@ def _coefficients(values: Iterable[Any], kind: str) -> Coefficients:
     if len(coefficients) > MAX_ORDER:
         raise ArmaError(f"the {kind} order is {len(coefficients)}, and orders go up to {MAX_ORDER:,}")
     return tuple(coefficients)
+
+
+def _with_differences_in_d(
+    ar: Coefficients, ma: Coefficients, d: sp.Expr, has_drift: bool
+) -> tuple[Coefficients, Coefficients, sp.Expr]:
+    """Move each factor 1 - L into a fractional difference, unless it turns the intercept into a drift."""
+    left, right = ar_polynomial(ar), ma_polynomial(ma)
+    above, below = unit_roots(right).counts[1], 0 if has_drift else unit_roots(left).counts[1]
+    return (
+        ar_coefficients(cancel(left, difference(1, below))[1]),
+        cancel(right, difference(1, above))[1][1:],
+        d + below - above,
+    )
 
 
 def _intercept(value: Any, time: sp.Symbol) -> sp.Expr:

@@ -16,7 +16,7 @@ from derive.limits import MAX_ORDER, MAX_STEP
 from derive.specification import Origin, Specification
 from derive.theory.deterministic import filtered
 from derive.theory.lags import ar_coefficients, ar_polynomial, ma_polynomial
-from derive.theory.structure import difference
+from derive.theory.structure import difference, unit_roots
 
 AnyModel = TypeVar("AnyModel", bound=Specification)
 
@@ -36,7 +36,8 @@ def integration_order(model: Specification) -> sp.Expr:
     formulas = model.formulas
     if not formulas.differenced.may_be_stationary:
         raise ArmaError("no differencing makes this model stationary, so it has no order of integration")
-    return formulas.unit_roots.counts[1] + model.d
+    cancelled = unit_roots(ma_polynomial(formulas.ma)).counts[1]
+    return max(0, formulas.unit_roots.counts[1] - cancelled) + model.d
 
 
 def without_unit_roots(model: AnyModel) -> AnyModel:
@@ -50,12 +51,35 @@ def without_unit_roots(model: AnyModel) -> AnyModel:
     if model.origin is not None:
         return model.implied_by(replace(model.origin, differenced=True), letters)
     d = found.d if isinstance(found, FractionalFormulas) else sp.S.Zero
-    return replace(model, ar=found.ar, ma=found.ma, intercept=found.intercept, d=d, letters=letters, start=None)
+    return replace(
+        model,
+        ar=found.ar,
+        ma=found.ma,
+        intercept=found.intercept,
+        d=d,
+        letters=letters,
+        start=_start_of_differences(model),
+    )
+
+
+def _start_of_differences(model: Specification) -> Start | None:
+    """Return the initial differences, or None if the differences are stationary from the start."""
+    start, unit = model.start, model.formulas.unit_roots.unit
+    if start is None:
+        return None
+    model.formulas.mean()  # Refuses too few initial values.
+    changes = tuple(sp.Add(*map(sp.Mul, unit, start.series[i:])) for i in range(len(start.series) - len(unit) + 1))
+    return replace(start, series=changes) if changes or start.shocks else None
 
 
 def differenced(model: AnyModel, lag: int) -> AnyModel:
     """Return the model of y_t - y_{t-lag}. What the AR part does not cancel of the difference joins the MA part."""
     lag = whole(lag, "the lag of a difference", 1, MAX_ORDER)
+    if model.start is not None:
+        raise ArmaError(
+            "cannot take a further difference of a model that has initial values",
+            hint="Ask for its moments directly, as in Var(y_5 - y_4).",
+        )
     given = replace(model.reduced(), start=None, origin=None, template=None, letters=_for_new_series(model))
     if model.d != 0 and lag == 1 and not model.formulas.unit_roots.counts[1]:
         return replace(given, d=model.d - 1, intercept=filtered(difference(), given.intercept, model.t))
@@ -66,7 +90,7 @@ def differenced(model: AnyModel, lag: int) -> AnyModel:
 
 def detrended(model: AnyModel) -> AnyModel:
     """Return the model of the series less its mean."""
-    letters = replace(model.letters, series=fresh_name("xzw", model.names))
+    letters = replace(model.letters, series=fresh_name("xzw", model.names), former=model.letters.series)
     if model.origin is not None:
         parts = tuple(replace(part, intercept=sp.S.Zero) for part in model.origin.components)
         return model.implied_by(replace(model.origin, components=parts), letters)
@@ -104,14 +128,18 @@ def added(first: AnyModel, second: Specification, letters: Letters | None = None
         raise ArmaError(f"one series has the time {first.t} and the other {second.t}")
     letters = letters or first.letters
     taken, components = [letters.series, *(s.name for s in (*first.parameters, *second.parameters))], []
-    for part in (*left.components, *right.components):
-        own = [
-            fresh_name([name, *spare], taken)
-            for name, spare in ((part.letters.series, "xzvw"), (part.letters.shock, "uvab"))
-        ]
-        own[1] = fresh_name([own[1], *"uvab"], [*taken, own[0]])
-        taken += own
-        components.append(replace(part, letters=replace(part.letters, series=own[0], shock=own[1])))
+    parts, shocks = (*left.components, *right.components), []
+    for part in parts:
+        shocks.append(fresh_name([part.letters.shock, *"vwab"], [*taken, *shocks]))
+    taken += shocks
+    for part, shock in zip(parts, shocks, strict=True):
+        taken.append(
+            fresh_name(
+                [part.letters.series, *"xzsm"],
+                [*taken, *(p.letters.series for p in parts if p.letters.series != part.letters.series)],
+            )
+        )
+        components.append(replace(part, letters=replace(part.letters, series=taken[-1], shock=shock)))
     return first.implied_by(Origin(tuple(components)), _with_new_shock(letters, taken))
 
 
@@ -130,4 +158,4 @@ def _with_new_shock(letters: Letters, taken: Iterable[str]) -> Letters:
 
 
 def _for_new_series(model: Specification) -> Letters:
-    return replace(model.letters, series=fresh_name("wxz", model.names))
+    return replace(model.letters, series=fresh_name("wxz", model.names), former=model.letters.series)

@@ -15,6 +15,7 @@ import sympy as sp
 from derive import ArmaError, Model
 from derive.algebra.polynomials import product
 from derive.formulas import FractionalFormulas
+from derive.inference.information import estimation
 from derive.theory.structure import difference
 from numeric import long_memory
 from numeric.checks import forecasts, moments, samples
@@ -92,7 +93,9 @@ def _checks(trial: Trial, point: Point, left_out: list[str]) -> Iterator[Check]:
     elif formulas.may_be_stationary:
         yield from moments.stationary_checks(trial)
     else:
-        found = moments.stationary_checks(_of_differences(trial, point))
+        changes = _of_differences(trial, point)
+        found = list(moments.stationary_checks(changes))
+        trial.length = changes.length
         yield from (replace(check, kind=f"differenced {check.kind}") for check in found)
     if model.d != 0:
         yield from moments.fractional_response_checks(trial)
@@ -121,7 +124,11 @@ def _inference_checks(trial: Trial, left_out: list[str]) -> Iterator[Check]:
         return
     if formulas.may_be_stationary:
         yield from samples.correlation_checks(trial)
-    if model.origin is None and sp.false not in formulas.invertibility:
+    if (
+        model.origin is None
+        and sp.false not in formulas.invertibility
+        and estimation(trial.theory.model).template.d == 0
+    ):
         try:
             trial.theory.asymptotic_covariance(**trial.at)
             trial.theory.regressors(np.zeros(len(formulas.ar) + 1), **trial.at)

@@ -45,11 +45,15 @@ class Compiled:
         if module == "scipy" and any(
             result.has(sp.Integral) for result in (*self._results, *dict(self._stages).values())
         ):
-            each = np.vectorize(lambda *values: tuple(function(*values)))
-            return lambda values: list(
-                np.reshape(each(*values), (len(self._results), *np.broadcast_shapes(*map(np.shape, values))))
-            )
+            return lambda values: _one_at_a_time(function, values)
         return lambda values: function(*values)
+
+
+def _one_at_a_time(function: Callable[..., list[Scalar]], values: Sequence[Scalar]) -> list[Scalar]:
+    """Broadcast a function that holds an integral, which takes only single numbers."""
+    arrays = np.broadcast_arrays(0.0, *values)
+    rows = [function(*row[1:]) for row in zip(*(array.ravel().tolist() for array in arrays), strict=True)]
+    return [np.reshape(column, arrays[0].shape) for column in zip(*rows, strict=True)]
 
 
 def _prepared(expr: sp.Expr) -> sp.Expr:

@@ -33,11 +33,16 @@ class ForecastFunctions(MomentFunctions):
         super().__init__(model)
         self._forecast = cache(self._compile_forecast)
 
-    def forecast(self, h: int, y: ArrayLike = (), e: ArrayLike = (), /, **parameters: ArrayLike) -> Array:
+    def forecast(self, h: ArrayLike, y: ArrayLike = (), e: ArrayLike = (), /, **parameters: ArrayLike) -> Array:
         """Return the forecast `h` steps ahead, from past values and one-step errors.
 
         A long-memory model needs its whole past, so it gets the best linear predictor from the values given.
         """
+        horizons = whole_numbers(h)
+        if horizons.ndim:
+            each = [np.where(horizons == n, self.forecast(n, y, e, **parameters), 0) for n in np.unique(horizons)]
+            return np.sum(each, axis=0)
+        h = int(horizons)
         if self.model.d != 0:
             return self.predictor(y, h, **parameters)
         date = self._date(parameters, needed=self._formulas.intercept.has(self.model.t))

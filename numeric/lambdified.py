@@ -2,6 +2,7 @@
 
 from functools import cache, cached_property
 
+import mpmath
 import numpy as np
 import sympy as sp
 from numpy.typing import ArrayLike
@@ -14,7 +15,7 @@ from derive.inference.information import estimation
 from derive.inference.predictors import one_step_predictors
 from derive.limits import MAX_LAG
 from numeric.arrays import Columns
-from numeric.bound import Given, columns_of, whole_numbers
+from numeric.bound import Given, columns_of, pick, whole_numbers
 from numeric.compiled import Compiled
 from numeric.forecasts import MAX_OBSERVATIONS, ForecastFunctions, history
 from numeric.guard import is_doubtful, is_stable, tabulate
@@ -125,12 +126,15 @@ class ClosedForm(ForecastFunctions):
         lags = [whole_numbers(k), whole_numbers(k if other is None else other)]
         return self._one_by_one(statistics.bartlett, lags, self._values(parameters))
 
-    def mean_variance(self, size: int, /, **parameters: ArrayLike) -> Array:
+    def mean_variance(self, size: ArrayLike, /, **parameters: ArrayLike) -> Array:
         """Return the variance of the mean of `size` observations."""
         self._formulas.require_stationary("variance of the sample mean")
-        rho = self._correlations(whole_number(size, "the number of observations", 1, MAX_LAG), parameters)
-        total = sum((size - lag) * min(lag + 1, 2) * value for lag, value in enumerate(rho))
-        return self.variance(**parameters) * total / size**2
+        sizes = whole_numbers(size)
+        whole_number(int(sizes.min(initial=1)), "the number of observations", 1, MAX_LAG)
+        rho = np.stack(np.broadcast_arrays(*self._correlations(int(sizes.max(initial=1)), parameters)), axis=-1)
+        # Each further value adds its own variance and twice its covariances with those before.
+        totals = np.cumsum(2 * np.cumsum(rho, axis=-1) - 1, axis=-1)
+        return self.variance(**parameters) * pick(totals, sizes - 1) / sizes**2
 
     def _square(self, name: str, parameters: Given) -> Array:
         table, count = self._regular(self._matrix(name), parameters), len(self.model.estimated())
@@ -148,15 +152,17 @@ class ClosedForm(ForecastFunctions):
         def precise(x: Columns) -> Columns:
             if not all(is_stable(score.in_high_precision(x)) for score in scores):
                 raise ArmaError("the usual asymptotic theory needs a stationary and invertible model")
-            try:
-                return compiled.in_high_precision(x)
-            except ZeroDivisionError:
-                raise ArmaError("the parameters are not identified") from None
+            # The shift steps off a removable singularity. At any other, the result is then huge.
+            found = compiled.in_high_precision([value + mpmath.mpf(10) ** -45 * (n + 1) for n, value in enumerate(x)])
+            if any(abs(value) > 1e35 for value in found):
+                raise ArmaError("the parameters are not identified")
+            return found
 
         with np.errstate(all="ignore"):
             doubtful = ~np.isfinite(sum(compiled.on_arrays(values), np.zeros(common_shape(values))))
-        for score in scores:
-            doubtful = doubtful | is_doubtful(score.on_arrays(values))
+        for coefficients in (score.on_arrays(values) for score in scores):
+            is_tiny = self.model.d != 0 and len(coefficients) == 1 and np.abs(coefficients[0]) < 1e-4
+            doubtful = doubtful | is_doubtful(coefficients) | is_tiny
         return tabulate(compiled.on_arrays, precise, values, common_shape(values), doubtful)
 
     @cached_property

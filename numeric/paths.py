@@ -93,7 +93,10 @@ def simulator(model: Specification, covariances: Covariances = long_memory.covar
 
     def draw(nobs: int, paths: int, rng: np.random.Generator, first: int) -> Paths:
         found = changes(nobs, paths, rng, first)
-        series = found.series + _mean_path(rest, first, nobs)
+        means = _mean_path(rest, first, nobs)
+        if np.abs(means).max() > _MAX_SPREAD * float(sp.sqrt(rest.sigma2)):
+            raise ArmaError("the series is too large beside its shocks to be simulated in double precision")
+        series = found.series + means
         levels = continued(floats(unit), np.tile(start, (paths, 1)), series)[:, len(start) :] if unit[1:] else series
         return replace(found, series=levels)
 

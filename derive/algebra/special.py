@@ -14,17 +14,19 @@ def in_normal_form(expr: sp.Expr) -> sp.Expr:
     """
     if not expr.has(sp.Sum, sp.log, sp.gamma):
         return expr
-    return _written_out(expr).replace(sp.gamma, _shifted_gamma).replace(sp.log, _split_log)
+    return with_sums_written_out(expr).replace(sp.gamma, _shifted_gamma).replace(sp.log, _split_log)
 
 
-def _written_out(expr: sp.Basic) -> sp.Basic:
+def with_sums_written_out(expr: sp.Basic) -> sp.Basic:
     if isinstance(expr, sp.Sum):
         *inner, (index, low, high) = expr.limits
         summand = sp.Sum(expr.function, *inner) if inner else expr.function
         if low.is_Integer and high.is_Integer and high >= low - 1:
-            return sp.Add(*(_written_out(summand.xreplace({index: sp.Integer(n)})) for n in range(low, high + 1)))
+            return sp.Add(
+                *(with_sums_written_out(summand.xreplace({index: sp.Integer(n)})) for n in range(low, high + 1))
+            )
         return expr
-    return expr.func(*map(_written_out, expr.args)) if expr.has(sp.Sum) else expr
+    return expr.func(*map(with_sums_written_out, expr.args)) if expr.has(sp.Sum) else expr
 
 
 def _shifted_gamma(argument: sp.Expr) -> sp.Expr:

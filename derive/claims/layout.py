@@ -78,7 +78,7 @@ def _marked(tokens: list[Token]) -> Iterator[Token]:
 
 
 def _flattened(tokens: Iterator[Token], source: str) -> Iterator[Token]:
-    """Write cases as cases[(value, condition, ...), ...], and let a relation at the start of a row go on with a chain."""
+    """Write cases as cases[(value, condition, ...), ...], and an arrow as the end of a statement."""
     for token in tokens:
         if token.kind == "BEGIN":
             yield from (Token("NAME", "cases", token.span), Token("OPEN", "[", token.span))

@@ -28,7 +28,7 @@ class Definition:
 
 @dataclass
 class Findings:
-    """What reading has noticed: the `decimals` as printed, the `assumed` readings, and `doubts` that bar a refutation."""
+    """What reading noticed: the `decimals` as printed, the `assumed` readings, and `doubts` that bar a refutation."""
 
     assumed: dict[str, None] = field(default_factory=dict)
     doubts: dict[str, None] = field(default_factory=dict)

@@ -81,6 +81,9 @@ class FractionalFormulas(Formulas):
         return replace(self, ar=found.ar, d=self.d - times, intercept=intercept)
 
     def require_stationary(self, quantity: str) -> None:
+        if self.short_memory.is_integrated:
+            hint = f"Add --differenced, or call differenced() in Python. {STILL_HAS}"
+            raise NotStationary(quantity, "an AR root lies on the unit circle", hint=hint)
         self.short_memory.require_stationary(quantity)
         if self.whole_differences:
             hint = (

@@ -222,7 +222,10 @@ class Formulas:
 
     def forecast_error_variance(self, horizon: sp.Expr) -> Formula:
         if horizon == sp.oo:
-            return self.acovf(sp.S.Zero) if self.may_be_stationary else Formula(sp.oo)
+            # A unit root that the MA part shares is kept only for the trend that it builds up.
+            common, ar, ma = cancel(ar_polynomial(self.ar), ma_polynomial(self.ma))
+            rest = self if len(common) == 1 else replace(self, ar=ar_coefficients(ar), ma=ma[1:], intercept=sp.S.Zero)
+            return rest.acovf(sp.S.Zero) if rest.may_be_stationary else Formula(sp.oo)
         return self.error_covariance(horizon, horizon)
 
     def error_covariance(self, first: sp.Expr, second: sp.Expr) -> Formula:

@@ -21,6 +21,7 @@ from derive.formulas.rational import STILL_HAS, Formulas
 from derive.theory.formula import Formula
 
 _MAX_GENERAL_SOURCES = 8
+_MAX_FOLDED_OPERATIONS = 40
 
 
 @dataclass(frozen=True)
@@ -59,8 +60,15 @@ class StartedFormulas(Formulas):
 
     @cached_property
     def innovations(self) -> Formulas:
+        if self.knows_its_shocks:
+            return self
         found = self.unstarted.innovations
         return self if found is self.unstarted else found
+
+    @property
+    def knows_its_shocks(self) -> bool:
+        """Whether the start is complete, so that the series reveals every shock, invertible or not."""
+        return len(self.start.shocks) >= len(self.ma) and len(self.start.series) >= len(self.ar)
 
     def require_stationary(self, quantity: str) -> None:
         hint = f"It has mean, variance, gamma(k) and rho(k) at time {self.time}. {STILL_HAS}"
@@ -70,7 +78,7 @@ class StartedFormulas(Formulas):
         return self.unstarted._limit_of_forecasts()
 
     def forecast_error_variance(self, horizon: sp.Expr) -> Formula:
-        return self.unstarted.forecast_error_variance(horizon)
+        return (self.unstarted if horizon == sp.oo else super()).forecast_error_variance(horizon)
 
     def acovf(self, lag: sp.Expr) -> Formula:
         return self.covariance_at(self.time, self.time - lag)
@@ -94,6 +102,8 @@ class StartedFormulas(Formulas):
         indices = first.free_symbols | second.free_symbols
         earlier = gathered(sp.Add(*(term.expr for term in shared)), indices)
         total = later.scaled(sp.S.One, earlier).resting_on(*shared)
+        if earlier.has(sp.Piecewise) and sp.count_ops(total.expr) < _MAX_FOLDED_OPERATIONS:
+            total = replace(total, expr=sp.piecewise_fold(total.expr))
         total = total.mapped(lambda value: min(value, gathered(value, indices), key=sp.count_ops))
         return total.provided(*self._after_start(first, second))
 

@@ -137,8 +137,12 @@ class Estimation:
         symbol = Parameters(self.parameters, ()).find(name)
         if symbol is None:
             known = ", ".join(s.name for s in self.parameters)
-            hint = f"The estimated coefficients are: {known}." if known else "It has no AR or MA coefficient."
-            raise ArmaError(f"the model has no estimated coefficient named {name}", hint=hint)
+            hint = (
+                f"The matrix holds the AR and MA coefficients: {known}. The mean and the variance have avar alone."
+                if known
+                else "It has no AR or MA coefficient."
+            )
+            raise ArmaError(f"{name} is not an estimated AR or MA coefficient of the model", hint=hint)
         return self.parameters.index(symbol)
 
     def avar(self, name: str) -> Formula:
@@ -150,6 +154,9 @@ class Estimation:
             return self.result(self.covariance[at][at])
         if symbol is None and name in ("mean", "mu"):
             return self.result(self._of_mean())
+        scale = template.find_parameter("sigma") if symbol is None and name in ("sigma2", "sigma^2") else None
+        if scale is not None:
+            return self.avar("sigma").scaled(4 * self.at(scale) ** 2)
         # A Gaussian shock's square has the variance 2 sigma**4.
         if symbol is None and name in ("sigma2", "sigma^2", "sigma"):
             return self.result(variance / 2 if name == "sigma" else 2 * variance**2)

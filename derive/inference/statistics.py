@@ -13,6 +13,7 @@ from derive.algebra.textbook import tidy
 from derive.errors import ArmaError
 from derive.formulas import Formulas, ObservedFormulas
 from derive.formulas.arguments import whole_number
+from derive.inference.information import estimation
 from derive.inference.samples import sample_size
 from derive.letters import fresh_name
 from derive.limits import MAX_SYMBOLIC_ORDER
@@ -99,13 +100,13 @@ def moment_estimates(model: Specification) -> dict[sp.Expr, sp.Expr]:
 
     For an autoregression these are the Yule-Walker estimates, by the Durbin-Levinson recursion.
     """
-    formulas = model.formulas
-    formulas.require_stationary("autocorrelations to match")
+    model.formulas.require_stationary("autocorrelations to match")
+    formulas = _as_estimated(model).formulas
     p, q = len(formulas.ar), len(formulas.ma)
     if model.d != 0 or (q and (p, q) != (0, 1)) or not p + q or any(c == 0 for c in formulas.ar):
         raise ArmaError(
             "the method of moments is derived for AR(p) with all its lags, and for MA(1)",
-            hint="For other models, see gauss_newton and loglik(T).",
+            hint="Any model has its likelihood at a given size, as in loglik(4).",
         )
     if p > MAX_SYMBOLIC_ORDER:
         raise ArmaError(f"the Yule-Walker estimates are derived up to order {MAX_SYMBOLIC_ORDER}")
@@ -118,9 +119,15 @@ def moment_estimates(model: Specification) -> dict[sp.Expr, sp.Expr]:
         found[symbol if symbol.is_Symbol and not symbol.is_Dummy else name] = (
             estimate / sign if symbol.is_Symbol else estimate
         )
-    if len(found) < p + q:
+    is_known = any(c.is_number for c in (*formulas.ar, *formulas.ma)) and model.origin is None
+    if len(found) < p + q or is_known:
         raise ArmaError("the method of moments needs a separate symbol for each coefficient")
     return found
+
+
+def _as_estimated(model: Specification) -> Specification:
+    """Return the model with its estimated coefficients as symbols."""
+    return model if model.origin is not None or model.d != 0 else estimation(model).template
 
 
 def ma1_estimate(correlation: sp.Expr) -> sp.Expr:
@@ -129,6 +136,7 @@ def ma1_estimate(correlation: sp.Expr) -> sp.Expr:
 
 
 def sample_correlations(model: Specification) -> list[sp.Symbol]:
+    model = _as_estimated(model)
     stems = [name.split("_")[0] for name in model.names]
     letter = fresh_name(["r", "rhohat"], stems)
     return [sp.Symbol(f"{letter}_{lag + 1}") for lag in range(len(model.formulas.ar) + len(model.formulas.ma))]

@@ -71,7 +71,7 @@ def find_letters(equation: Statement, source: str, declared_shock: str | None) -
             f"a model has one series and one shock, and this has {len(first)} dated letters: {listed}",
             source=source,
             span=third.span,
-            hint="For a sum of independent series, give each its own equation or declare it as noise.",
+            hint="For a sum of series, give each its equation or declare it as noise. For a product, write b*(t - 1).",
         )
     series, shock = first
     outranks = series in SHOCKS and (shock not in SHOCKS or SHOCKS.index(series) < SHOCKS.index(shock))

@@ -47,7 +47,10 @@ class Declarations:
     def add(self, statement: Statement, source: str) -> None:
         reader = Reader(source)
         relations, sides = set(statement.relations), statement.sides
-        if statement.relations == ("~",):
+        if any(isinstance(node, Name) and node.text.lower() in ("cov", "corr") for node in statement.walk()):
+            if reader.text(sides[-1]) != "0":
+                raise reader.error("shocks must be uncorrelated, with each other and over time", statement)
+        elif statement.relations == ("~",):
             self._distribution(reader, *sides)
         elif relations and relations <= {"<", ">", "<=", ">=", "!="}:
             values = [reader.read(side) for side in sides]

@@ -65,7 +65,9 @@ class ExpressionReader(Reader):
         self._model, self._words = model, words
         letters = model.letters
         # y and e name the series and the shock of any model that has no other use for them.
-        usual = {"y": model.y} | ({"e": model.e, "epsilon": model.e} if model.origin is None else {})
+        usual = ({} if letters.former else {"y": model.y}) | (
+            {"e": model.e, "epsilon": model.e} if model.origin is None else {}
+        )
         self._processes = {name: process for name, process in usual.items() if not model.find_parameter(name)}
         self._processes |= {spelling_key(letters.series): model.y, spelling_key(letters.shock): model.e}
 
@@ -145,10 +147,11 @@ class ExpressionReader(Reader):
             return self._dated(head, argument)
         if head.text in CALLED:
             return self._called(head, argument)
-        if head.text == "mean" and not any(
+        if head.text in ("mean", "variance") and not any(
             self._names(part, process) for part in argument.walk() for process in self._processes.values()
         ):
-            return formal.Mean(self._index(argument))
+            date = self._index(argument)
+            return formal.Mean(date) if head.text == "mean" else formal.Variance(self._model.y(date))
         if key in _MOMENTS and not self._parameter(head):
             return self._moment(head, argument)
         is_bare = head.subscript is None or self._names(head.subscript, self._model.y)

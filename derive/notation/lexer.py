@@ -22,7 +22,10 @@ class Token:
     span: Span
 
 
-_FONTS = "text|textrm|textit|textbf|mbox|mathrm|mathit|mathbf|mathsf|mathbb|mathcal|mathscr|mathds|mathbbm|textnormal|boldsymbol|bm|operatorname"
+_FONTS = (
+    "text|textrm|textit|textbf|textnormal|mbox|mathrm|mathit|mathbf|mathsf|mathbb|mathcal|mathscr|mathds|mathbbm"
+    "|boldsymbol|bm|operatorname"
+)
 # Names of quantities, in which an underscore starts no subscript.
 _JOINED_WORDS = (
     "long_run_variance|forecast_error(?:_variance|_covariance)?|error_covariance|conditional_loglik|mean_variance"

@@ -20,7 +20,7 @@ from derive.notation.reader import FUNCTIONS, Reader
 from derive.notation.syntax import Name, Statement
 from derive.notation.systems import dated_letters, system_model
 
-_MOMENT_WORDS = (*VARIANCE_WORDS, *EXPECTATION_WORDS)
+_MOMENT_WORDS = (*VARIANCE_WORDS, *EXPECTATION_WORDS, "Cov", "cov", "Corr", "corr")
 _WORDS = (*FUNCTIONS, *_MOMENT_WORDS, "period")
 _LABEL = re.compile(
     r"[\s$]*(?:\\\w+\{)?S?(?:AR|MA|ARF?I?MA)\}?\s*(?:\([^()]*\)\s*){1,2}(?:\[\d+\])?\}?\s*:(?!=)", re.IGNORECASE

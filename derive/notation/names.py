@@ -53,6 +53,7 @@ def named_model(text: str, sigma2: sp.Expr | None = None) -> Model:
 
 def _terms(text: str) -> list[str]:
     plain = _DRESSING.sub(lambda found: found[1] or "", text).translate(_SUBSCRIPTS)
+    plain = re.sub(r"(?<=[)\]])\s+with\s+(?:drift|constant|intercept)\s*$", "", plain)
     return [" ".join(term.split()) for term in re.split(r"\+(?![^()]*\))|\bplus\b", plain)]
 
 

@@ -55,14 +55,25 @@ def system_model(equations: Sequence[Statement], source: str, time: str, declare
         raise reader.error(f"{unused.spelled} has no effect on the series {letters.series}", unused)
     if len(shocks) == 1:
         return reader.model(main, shocks[0], declared.variance_of(letters.shock, equations), equations[0])
+    owners = {
+        name.spelled: names[key].spelled
+        for key, equation in zip(defined[1:], equations[1:], strict=True)
+        for name in dated_letters(equation, time).values()
+    }
     return _sum_of_parts(
-        reader, main / reader.weight(main, defined[0]), defined[0], [names[k] for k in shocks], declared
+        reader, main / reader.weight(main, defined[0]), defined[0], [names[k] for k in shocks], declared, owners
     )
 
 
 def _sum_of_parts(
-    reader: EquationReader, whole: Ratio, series: str, shocks: list[Name], declared: Declarations
+    reader: EquationReader,
+    whole: Ratio,
+    series: str,
+    shocks: list[Name],
+    declared: Declarations,
+    owners: dict[str, str],
 ) -> Model:
+    """`owners` names the series in whose own equation each shock stands."""
     y = reader.variable(series)
     driven = [reader.weight(whole, shock.spelled) * reader.variable(shock.spelled) for shock in shocks]
     deterministic = whole - y - sum(driven)
@@ -71,13 +82,15 @@ def _sum_of_parts(
         shock = shocks[at].spelled
         sigma2 = declared.variances.get(spelling_key(shock), sp.Symbol(f"sigma_{shock}") ** 2)
         model = reader.model(y + driven[at] + extra, shock, sigma2, shocks[at])
-        return replace(model, letters=replace(model.letters, shock=shock))
+        return replace(
+            model, letters=replace(model.letters, series=owners.get(shock, "") or reader.letters.series, shock=shock)
+        )
 
     parts = [part(at, 0) for at in range(len(shocks))]
     # The deterministic terms go to a part whose AR polynomial they do not lengthen.
     carrier = min(range(len(parts)), key=lambda at: len(part(at, deterministic).ar) - len(parts[at].ar))
     parts[carrier] = part(carrier, deterministic)
-    return reduce(added, parts)
+    return reduce(lambda total, part: added(total, part, reader.letters), parts)
 
 
 def _defined_letters(equations: Sequence[Statement], source: str, time: str) -> list[str]:

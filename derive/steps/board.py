@@ -23,6 +23,7 @@ Quantity = Callable[[sp.Expr], sp.Expr]
 # A derivation lists this many equations of one pattern at most.
 MAX_LISTED = 14
 _MAX_FULLY_CONFIRMED = 7
+_MAX_CONFIRMED_ORDER = 24
 _MAX_SHORT_OPERATIONS = 60
 
 
@@ -65,8 +66,9 @@ class Board:
         return Step(reason, self.model, equations, evidence, tuple(conditions), facts)
 
     def _affordable(self, equation: Equation) -> Equation:
-        """Confirm a long symbolic recursion only at its first lags."""
+        """Confirm a long recursion only at its first lags."""
         index, is_long = equation.index, len(self.ar) > _MAX_FULLY_CONFIRMED and not all_numbers(self.model.ar)
+        is_long |= self.p + self.q > _MAX_CONFIRMED_ORDER
         if not is_long or index is None or equation.points or equation.case is not sp.true:
             return equation
         return replace(equation, points=tuple({index: sp.Integer(equation.first + n)} for n in range(2)))
@@ -111,7 +113,13 @@ class Board:
 
     def right_side(self, date: sp.Expr) -> sp.Expr:
         model = self.model
-        shocks = (times((c * model.shock_scale).expand(), self.e(date - model.shock_delay - lag)) for lag, c in self.ma)
+        shocks = (
+            times(
+                c if model.shock_scale == 1 else (c * model.shock_scale).expand(),
+                self.e(date - model.shock_delay - lag),
+            )
+            for lag, c in self.ma
+        )
         return terms(self.intercept_at(date), self.ar_terms(lambda lag: self.y(date - lag)), *shocks)
 
     def general_step(self, reason: str, quantity: Quantity, index: sp.Symbol, first: int = 0) -> Step:

@@ -32,6 +32,11 @@ def confirm(model: Model, equations: tuple[Equation, ...]) -> Evidence:
                 remainder = [c for c in Moments(model).remainder(left - right).values() if c != 0]
                 seasons = (x for c in remainder for x in (by_season(c, model.t) if dummies_in(c) else [c]))
                 found |= {vanishes(coefficient, modulo) for coefficient in seasons}
+        roots = [p for p in sp.Tuple(*model.ar, *model.ma).atoms(sp.Pow) if p.free_symbols and not p.exp.is_Integer]
+        if Evidence.NONE in found and roots:
+            raise ArmaError(
+                "steps cannot be confirmed for coefficients that hold roots of symbols", hint="Give them numbers."
+            )
         if Evidence.NONE in found:
             raise ArmaError(
                 f"a step of the derivation could not be confirmed, so nothing was written: {equation.sides[0]}",

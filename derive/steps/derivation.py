@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 from itertools import chain
 
+from derive.errors import ArmaError
 from derive.model import Model
 from derive.steps import long_memory
 from derive.steps.board import Board, free_indices
@@ -17,6 +18,8 @@ from derive.steps.integration import start_steps, trend_steps, unit_root_steps
 from derive.steps.sampling import Sampling, relettered, with_symbols
 from derive.steps.setup import model_steps, root_steps, standard_form
 from derive.steps.weights import mean_steps, pi_steps, psi_steps
+from derive.theory.lags import ma_polynomial
+from derive.theory.structure import unit_roots
 
 Sections = dict[str, Iterable[Step]]
 
@@ -28,6 +31,11 @@ def derivation(model: Model) -> Derivation:
     """Return the confirmed steps from a model's equation to its forecasts and the theory of its estimates."""
     if model.start is None and not model.formulas.is_integrated:
         model.formulas.require_stationary("mean or autocovariances to derive")
+    if model.start is None and unit_roots(ma_polynomial(model.formulas.ma)).counts & model.formulas.unit_roots.counts:
+        raise ArmaError(
+            "a unit root cancels between the AR and MA parts, so the intercept only builds up a deterministic trend",
+            hint="Set the intercept to 0, or write the trend itself, as in y_t = a + b t + e_t.",
+        )
     model, indices = relettered(model) if model.origin else model, free_indices(model)
     if model.origin is not None:
         sections = _of_sampled(model, indices)
@@ -55,7 +63,9 @@ def _of_arma(model: Model, indices: Indices) -> Sections:
         sections["start"] = start_steps(Board(standard.starting_from(*zeros), indices), is_example=True)
     if not formulas.may_be_stationary:
         sections["level_psi"] = chain([board.step("levels", is_integrated=is_stationary)], psi_steps(board))
-    sections |= _forecast_sections(board)
+    # With a complete start, a model that is not invertible is not forecast through its equivalent.
+    if formulas.innovations is formulas or model.formulas.innovations is not model.formulas:
+        sections |= _forecast_sections(board)
     return sections | (_sample_sections(changes, is_differenced=changes is not board) if is_stationary else {})
 
 
@@ -115,5 +125,5 @@ def _of_long_memory(model: Model, indices: Indices) -> Sections:
             long_memory.fractional_moment_steps(changes),
         ),
         "filter": long_memory.filter_steps(board, noise) if noise.model is not standard else [],
-        "forecasts": long_memory.fractional_forecast_steps(invertible) if standard.formulas.can_forecast else [],
+        "forecasts": long_memory.fractional_forecast_steps(invertible, board) if standard.formulas.can_forecast else [],
     }

@@ -108,9 +108,14 @@ def _gauss_newton(board: Board) -> Iterator[Step]:
     except ArmaError:
         return
     template = theory.template
-    if len(recursions) > 2 * _MAX_COEFFICIENTS or (template.formulas.ar, template.formulas.ma) != (
-        template.ar,
-        template.ma,
+    if (
+        template.d != 0
+        or len(recursions) > 2 * _MAX_COEFFICIENTS
+        or (template.formulas.ar, template.formulas.ma)
+        != (
+            template.ar,
+            template.ma,
+        )
     ):
         return
     first = len(template.ar) + 1
@@ -159,7 +164,7 @@ def asymptotic_steps(board: Board) -> Iterator[Step]:
 def _information(board: Board) -> Iterator[Step]:
     try:
         theory = estimation(board.model)
-        if not 0 < len(theory.parameters) <= _MAX_COEFFICIENTS:
+        if theory.template.d != 0 or not 0 < len(theory.parameters) <= _MAX_COEFFICIENTS:
             return
         information, covariance = theory.information, theory.covariance
     except ArmaError:

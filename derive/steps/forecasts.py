@@ -62,7 +62,7 @@ def error_steps(board: Board) -> Iterator[Step]:
     yield board.step("error_variances", *variances)
     is_stationary = board.model.formulas.may_be_stationary
     if board.p == 1 or (not is_stationary and _is_simple(board, 3)):
-        reason = "level_error_variance" if board.model.formulas.is_integrated else "error_variance_closed_form"
+        reason = "level_error_variance" if board.model.formulas.unit_roots.counts[1] else "error_variance_closed_form"
         yield board.general_step(reason, Mse, board.indices.horizon, first=1)
     if not is_stationary:
         yield board.step("unbounded_errors")

@@ -99,10 +99,13 @@ def filter_steps(board: Board, noise: Board) -> Iterator[Step]:
     yield board.step("filtered_spectrum", chain(Spectrum(w), board.value(Spectrum(w))))
 
 
-def fractional_forecast_steps(board: Board) -> Iterator[Step]:
+def fractional_forecast_steps(board: Board, given: Board) -> Iterator[Step]:
     def variance(n: int) -> Equation:
         squares = times(board.model.sigma2, terms(sp.S.One, *(Psi(j) ** 2 for j in range(1, n))))
         return chain(Mse(n), squares, board.short_value(Mse(n)))
 
+    if board.model is not given.model:
+        weights = (chain(Psi(j), board.value(Psi(j))) for j in (1, 2))
+        yield board.step("fractional_equivalent", *weights, sides=operator_equation(board.model))
     yield board.step("fractional_forecast", *(chain(Pi(n), board.value(Pi(n))) for n in (1, 2)))
     yield board.step("fractional_errors", *map(variance, (1, 2, 3)))

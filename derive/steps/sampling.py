@@ -16,7 +16,6 @@ from derive.specification import Origin
 from derive.steps.board import MAX_LISTED, Board, chain
 from derive.steps.data import Equation, Indices, Step
 from derive.steps.forms import written_out
-from derive.steps.setup import standard_form
 from derive.theory.autocovariance import ma_autocovariances
 from derive.theory.deterministic import filtered
 from derive.theory.factorisation import MaFactor, factorised
@@ -58,7 +57,7 @@ class Sampling:
         assert model.origin is not None
         self._origin: Origin = model.origin
         self._observed, self._plain = Board(model, indices), Board(with_symbols(model), indices)
-        self._sources = [Board(standard_form(cast(Model, part)), indices) for part in model.components]
+        self._sources = [Board(_as_it_enters(cast(Model, part)), indices) for part in model.components]
         self._window, self._step = self._origin.sampling
         self._found = self._origin.observation
 
@@ -207,6 +206,11 @@ class Sampling:
             rows += [_defined(name, value) for name, value in values if value != 0][:MAX_LISTED]
         facts = {"letter": self._letter, "variance": variance, "theta": names[0], "is_first_order": is_first_order}
         yield observed.step("factorisation", *rows, in_prose=matched, is_solved=is_solved, is_exhaustive=True, **facts)
+
+
+def _as_it_enters(source: Model) -> Model:
+    """Return a source under its own letters, with its shock's weight and delay taken into the shock."""
+    return replace(source, shock_scale=sp.S.One, shock_delay=0, sigma2=source.formulas.sigma2).reduced()
 
 
 def _defined(name: sp.Expr, value: sp.Expr) -> Equation:

@@ -9,12 +9,14 @@ from derive.algebra.field import TooLarge
 from derive.algebra.parts import named
 from derive.algebra.polynomials import Coefficients, irreducible_factors, spacing
 from derive.algebra.textbook import tidy
+from derive.errors import ArmaError
 from derive.theory.formula import Formula
 from derive.theory.lags import ar_coefficients, ar_polynomial
 from derive.theory.partial_fractions import abbreviate, partial_fractions, sum_over_all_roots
 from derive.theory.structure import difference, unit_roots
 
 _MAX_SEASONS = 60
+_MAX_SOLVED_ORDER = 120
 
 Case = tuple[sp.Expr, sp.Basic]
 
@@ -61,6 +63,11 @@ class Recurrent:
         if len(recursion) == 2 and recursion[1].is_number and recursion[1] < 0:
             gap = 1  # A complex pair reads better as a cosine.
         ar = recursion[gap - 1 :: gap]
+        if len(ar) > _MAX_SOLVED_ORDER:
+            raise ArmaError(
+                f"a form at a general lag is derived for up to {_MAX_SOLVED_ORDER} roots, and this has {len(ar)}",
+                hint="Ask for a given lag or horizon.",
+            )
         cases: list[Case] = []
         conditions: list[sp.Basic] = []
         for origin in range(self.start, self.start + gap):

@@ -21,7 +21,9 @@ _PROPERTY = re.compile(
     r"(?P<no>\b(?:not|non)[\s-]*)?(?P<word>stationar(?:y|ity)|causal(?:ity)?|invertib(?:le|ility))", re.IGNORECASE
 )
 _FILLERS = re.compile(
-    r"\\(?:text|mbox|mathrm|textrm)\s*\{|\b(?:the|model|process|series|is|it|weakly|covariance|conditions?|region)\b|\b[A-Za-z]_\{?t\}?|[{}$]|\\[,; ]|\\q?quad",
+    r"\\(?:text|mbox|mathrm|textrm)\s*\{"
+    r"|\b(?:the|model|process|series|is|it|weakly|covariance|conditions?|region)\b"
+    r"|\b[A-Za-z]_\{?t\}?|[{}$]|\\[,; ]|\\q?quad",
     re.IGNORECASE,
 )
 _BOTH = r"\\iff|\\(?:Long)?[lL]eftrightarrow|⇔|⟺|<=>|if\s+and\s+only\s+if|\biff\b|(?:exactly|just)\s+when|:"

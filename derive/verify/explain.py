@@ -69,7 +69,7 @@ def _number(value: sp.Expr) -> float | None:
 
 
 def likely_slip(claims: list[Claim], claim: Claim, place: Place, failure: Failure) -> tuple[str | None, str | None]:
-    """Return the slip, and the claim's own text with it mended if that is then proved. `claims` has one for each order."""
+    """Return the slip, and the claim with it mended if that is then proved. `claims` has one for each order."""
     link = claim.read(place).link
     if link.relation != "=":
         return None, None
@@ -137,7 +137,7 @@ def _is_trivial(link: Link, point: dict, places: list[dict]) -> bool:
 
 
 def right_formula(claim: Claim, place: Place) -> str | None:
-    """Return the first quantity of a chain, as the author wrote it, with its value. For an identity, return the model."""
+    """Return a chain's first quantity, as the author wrote it, with its value. For an identity, return the model."""
     printer, model = _printer(claim), claim.subject.model
     for side in (claim.chains[place.chain].statement.sides[0], *claim.sides(place)):
         with suppress(ArmaError):

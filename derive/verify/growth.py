@@ -172,6 +172,10 @@ class _Walk:
             sides = self.fraction(expr.base)[:: 1 if expr.exp > 0 else -1]
             top, bottom = (reduce(_times, [side] * abs(int(expr.exp))) for side in sides)
             return top, bottom
+        if isinstance(expr, Series) and all(end.is_Integer and abs(end) < _MAX_ROOTS for end in expr.args[2:]):
+            term, counter, first, last = expr.args
+            terms = [term.xreplace({counter: sp.Integer(n)}) for n in range(first, last + 1)]
+            return self.fraction(sp.Add(sp.S.One, *terms, evaluate=False))
         is_unfolded = isinstance(expr, formal.Pacf | formal.Called)
         if is_unfolded and self._model.d == 0:
             return self.fraction(self._unfolded(expr))

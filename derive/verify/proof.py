@@ -76,7 +76,7 @@ def _on_the_circle(expr: sp.Expr, frequency: sp.Symbol) -> sp.Expr:
 
 
 def _regions(link: Link, split: bool) -> Iterator[Assignment]:
-    """Yield substitutions that cover the range with new indices from 0 up. `split` also settles which of two is larger."""
+    """Yield substitutions that cover the range with indices from 0 up. `split` settles which of two is larger."""
     fresh = [sp.Dummy(index.name, integer=True, nonnegative=True) for index in link.indices]
     sizes = [fresh]
     if split:

@@ -17,7 +17,7 @@ _MAX_DEGREE = 24
 
 @dataclass(frozen=True)
 class Decision:
-    """`failure` is a point at which the statement is false. With none, it held in `all` cells, the `open` ones or `none`."""
+    """The statement is false at `failure`, or else held in "all" `cells`, the "open" ones, or "none" were tried."""
 
     failure: dict[sp.Symbol, sp.Expr] | None = None
     cells: str = "none"

@@ -9,6 +9,7 @@ from sympy.core.function import AppliedUndef
 from derive import formal
 from derive.algebra.field import Field, Ratio
 from derive.algebra.parts import can_inline, expand_parts
+from derive.algebra.special import with_sums_written_out
 from derive.claims.nodes import OUTSIDE, Coefficient, Dotted, Series
 from derive.errors import ArmaError
 from derive.limits import MAX_LISTED_TERMS
@@ -76,7 +77,7 @@ class Values:
         if not can_inline(found.expr):
             raise ArmaError("its formulas are too large to compare")
         self.conditions.update(found.conditions)
-        return expand_parts(found.expr)
+        return with_sums_written_out(expand_parts(found.expr))
 
     def _coefficient(self, letter: str, index: sp.Expr) -> sp.Expr:
         if not index.is_Integer:

@@ -14,7 +14,7 @@ Assignment = dict[sp.Symbol, sp.Expr]
 
 @dataclass(frozen=True)
 class Failure:
-    """Values at which two sides differ. `model` has the numbers in it, and `quantity` is the left side at the indices."""
+    """Values at which two sides differ. `model` has the numbers in it, and `quantity` is the left side there."""
 
     parameters: Assignment
     indices: Assignment

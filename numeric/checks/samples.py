@@ -3,7 +3,9 @@
 from collections.abc import Hashable, Iterator
 
 import numpy as np
+from sympy import Symbol
 
+from derive.inference.information import estimation
 from numeric.checks.trial import WINDOW, Check, Trial, compared, linearised, window
 from numeric.inputs import Array
 from numeric.paths import Paths
@@ -55,14 +57,17 @@ def correlation_checks(trial: Trial) -> Iterator[Check]:
     found = trial.sample(length, estimates, _SHARE)
     yield compared("bartlett", 1, theory.bartlett(1, **at), found["bartlett"])
     is_interior_ma1 = (p, q) == (0, 1) and abs(formulas.ma[0]) <= 0.6
-    if trial.model.origin is None and (is_interior_ma1 or (p and not q and all(formulas.ar))):
+    estimated = trial.model.estimated() if trial.model.origin is None else ()
+    template = estimation(trial.model).template if estimated else trial.model
+    has_own_symbols = len(estimated) == p + q and all(
+        c.as_coeff_Mul()[1] in estimated for c in (*template.ar, *template.ma)
+    )
+    if has_own_symbols and len(template.ar) == p and (is_interior_ma1 or (p and not q)):
         gammas = [found[lag] for lag in range(p + q + 1)]
         exact = theory.acf(np.arange(1, p + q + 1), **at)
-        for (name, _), coefficient in zip(
-            theory.moment_estimates(exact).items(), (*formulas.ar, *formulas.ma), strict=True
-        ):
+        for name in theory.moment_estimates(exact):
             estimate = linearised(lambda g, name=name: theory.moment_estimates(g[1:] / g[0])[name], *gammas)  # type: ignore[misc]
-            yield compared("moment_estimate", name, at.get(name, float(coefficient)), estimate)
+            yield compared("moment_estimate", name, float(estimation(trial.model).at(Symbol(name))), estimate)
 
 
 def information_checks(trial: Trial) -> Iterator[Check]:

@@ -107,6 +107,7 @@ def test_the_textbook_asymptotic_variances():
         == ARMA(1, 1).subs(theta=0.3).avar("phi").subs(phi, sp.S.Half)
         == sp.Rational("1.5498046875")
     )
+    assert parse_model("y_t = phi y_{t-1} + sigma e_t, e_t ~ N(0, 1)").avar("sigma2") == 2 * sigma**4
     # The variance of an intercept in a regression: sigma^2 E[x^2]/Var(x).
     model = AR(1)
     assert sp.cancel(model.avar("c") - sigma**2 * (1 + model.mean() ** 2 / model.variance())) == 0
@@ -197,7 +198,7 @@ def test_the_finite_predictor_solves_the_normal_equations(n, h, d):
         ("ARMA(1,1), phi = 0.5, theta = -0.5", "avar(phi)", "not identified"),
         ("MA(1), theta = 2", "avar(theta)", "stationary and invertible"),
         ("AR(1), phi = 1", "avar(phi)", "stationary and invertible"),
-        ("AR(1)", "avar(theta)", "coefficients are: phi"),
+        ("AR(1)", "avar(theta)", "coefficients: phi"),
         ("y_t = a + b t + e_t", "avar(b)", "trend"),
         ("AR(1)", "linlin(1, -1, 2)", "must be positive"),
         ("AR(1)", "linex(1, 0)", "must not be 0"),

@@ -217,3 +217,24 @@ def test_new_kinds_of_model_can_be_pickled():
 def test_refusals_name_the_cause(text, cause):
     with pytest.raises(ArmaError, match=cause):
         parse_model(text).mean()
+
+
+def test_differences_keep_their_initial_values():
+    changes = parse_model("y_t = 1.5 y_{t-1} - 0.5 y_{t-2} + e_t, y_0 = 10, y_{-1} = 0").differenced()
+    assert (evaluate(changes, "mean(1)"), evaluate(changes, "variance(2)")) == (5, R(5, 4) * sigma**2)
+    with pytest.raises(ArmaError, match="series is w"):
+        evaluate(changes, "Var(y_t)")
+    with pytest.raises(ArmaError, match="initial values"):
+        AR(1).starting_from(5).differenced(1)
+
+
+def test_a_complete_start_reveals_the_shocks_of_any_model():
+    model = parse_model("y_t = e_t + 2 e_{t-1}, e_0 = 0")
+    assert (
+        evaluate(model, "Var(y_1 | I_0)") == evaluate(model, "Var(y_1)") == model.forecast_error_variance(1) == sigma**2
+    )
+
+
+def test_a_unit_root_that_cancels_leaves_a_trend():
+    model = parse_model("y_t = 1 + y_{t-1} + e_t - e_{t-1}")
+    assert (model.integration_order(), model.forecast_error_variance(sp.oo)) == (0, sigma**2)

@@ -122,3 +122,15 @@ def test_simulation_is_exact_at_both_ends_of_a_long_path():
 def test_refusals_name_the_cause(text, quantity, cause):
     with pytest.raises(ArmaError, match=cause):
         evaluate(parse_model(text), quantity)
+
+
+def test_whole_differences_join_the_fractional_one():
+    assert parse_model("(1 - L)^0.7 y_t = (1 - L) e_t").acf(1) == sp.Rational(-3, 13)
+    assert parse_model("(1 - L)(1 - L)^{-0.7} y_t = e_t").acf(1) == sp.Rational(3, 7)
+
+
+def test_asymptotic_variances_hold_where_a_coefficient_is_zero():
+    expected = 1 / (np.pi**2 / 6 - 1)
+    assert numeric.closed_form(ARFIMA(1, "d", 0)).avar("d", d=0.2, phi=[0, 1e-14]) == pytest.approx([expected] * 2)
+    expected = 1 / (np.pi**2 / 6 - 1 - 1 / 4)
+    assert numeric.closed_form(ARFIMA(2, "d", 0)).avar("d", d=0.2, phi_1=0, phi_2=0) == pytest.approx(expected)

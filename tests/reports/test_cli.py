@@ -154,3 +154,39 @@ def test_help_loads_no_mathematics():
 def test_options_change_the_model(arma, arguments, expected):
     (result,) = json.loads(arma("show", *arguments, "--format", "json").stdout)["results"]
     assert result["value"] == pytest.approx(expected)
+
+
+@pytest.mark.parametrize(
+    ("claim", "options", "verdict", "status"),
+    [
+        ("rho(2) = phi^2", [], "verified", 0),
+        ("rho(2) = phi", [], "refuted", 1),
+        ("rho(2) = a", [], "undecided", 0),
+        ("rho(2) = a", ["--strict"], "undecided", 1),
+        ("rho(2) = a", ["--define", "a = phi^2"], "verified", 0),
+        ("rho(1) = phi/2", ["--set", "phi=0.5", "--skip", "2"], "verified", 0),
+    ],
+)
+def test_check_gives_its_verdict_and_status(arma, claim, options, verdict, status):
+    run = arma("check", "--model", "AR(1)", "--claim", claim, *options, "--format", "json")
+    found = json.loads(run.stdout)
+    assert (run.exit_code, found["claims"][0]["verdict"], found["summary"][verdict]) == (status, verdict, 1)
+    assert set(found["claims"][0]) >= {
+        "file",
+        "line",
+        "end_line",
+        "cell",
+        "text",
+        "model",
+        "reason",
+        "correct",
+        "counterexample",
+    }
+
+
+@pytest.mark.parametrize("claim", ["gamma(1) = phi gamma(0)", "mse(2) = sigma^2", "E[y_t e_{t-1}] = phi sigma^2"])
+def test_a_simulated_witness_sides_with_the_derived_value(arma, claim):
+    run = arma("check", "--model", "ARMA(1,1)", "--claim", claim, "--simulate", "--format", "json")
+    (found,) = json.loads(run.stdout)["claims"]
+    gaps = [abs(found["simulation"]["estimate"] - found["counterexample"][side]) for side in ("left", "right")]
+    assert gaps[0] < 4 * found["simulation"]["standard_error"] < gaps[1]
