@@ -128,7 +128,8 @@ def added(first: AnyModel, second: Specification, letters: Letters | None = None
         raise ArmaError(f"one series has the time {first.t} and the other {second.t}")
     letters = letters or first.letters
     taken, components = [letters.series, *(s.name for s in (*first.parameters, *second.parameters))], []
-    parts, shocks = (*left.components, *right.components), []
+    parts = (*left.components, *right.components)
+    shocks: list[str] = []
     for part in parts:
         shocks.append(fresh_name([part.letters.shock, *"vwab"], [*taken, *shocks]))
     taken += shocks

@@ -60,7 +60,7 @@ def _in_moments(quantity: sp.Expr, model: Model) -> sp.Expr:
     rules = {
         formal.Acovf: lambda k: formal.Covariance(y(t), y(t - k)),
         formal.Acf: lambda k: formal.Correlation(y(t), y(t - k)),
-        formal.Mean: lambda date=t: formal.Expectation(y(date)),
+        formal.Mean: lambda *date: formal.Expectation(y(*date or [t])),
         formal.Psi: lambda j: formal.Covariance(y(t + j) - y(t - 1), shock) / (model.sigma2 * model.shock_scale),
         formal.Mse: error_variance,
     }

@@ -59,7 +59,7 @@ def _with_a_stray_term(before: Sequence[sp.Expr], after: Sequence[sp.Expr]) -> F
     found = filled(before[:-1], after) if len(before) > 2 and after else None
     if found is None or not found.is_clear or _slots(before[-1])[1].keys() != _slots(before[-2])[1].keys():
         return None
-    (series,) = [node for node in sp.Add.make_args(found.total) if isinstance(node, Dotted)][-1:] or [None]
+    series = next((node for node in sp.Add.make_args(found.total) if isinstance(node, Dotted)), None)
     if series is None or series.args[3] == sp.oo or series.args[2] == 0:
         return None
     term, index, first, last = series.args

@@ -179,7 +179,8 @@ class ClaimReader(FormulaReader):
         # On the unit circle, as in theta(e^{-i w}).
         is_variable |= isinstance(inner, Name) and inner.text == "e" and inner is not argument.items[0]
         is_one = isinstance(inner, Number) and inner.text == "1" and head.text.lower() not in ("psi", "pi")
-        if not ((is_variable and inner.subscript is None) or is_one) or head.subscript is not None:  # type: ignore[union-attr]
+        is_bare = isinstance(inner, Name) and inner.subscript is None
+        if not ((is_variable and is_bare) or is_one) or head.subscript is not None:
             return None
         model, key, z = self._model, spelling_key(head.text), self.read(argument)
         if key.lower() in ("psi", "pi") and model.d == 0:

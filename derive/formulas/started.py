@@ -78,7 +78,9 @@ class StartedFormulas(Formulas):
         return self.unstarted._limit_of_forecasts()
 
     def forecast_error_variance(self, horizon: sp.Expr) -> Formula:
-        return (self.unstarted if horizon == sp.oo else super()).forecast_error_variance(horizon)
+        if horizon == sp.oo:
+            return self.unstarted.forecast_error_variance(horizon)
+        return super().forecast_error_variance(horizon)
 
     def acovf(self, lag: sp.Expr) -> Formula:
         return self.covariance_at(self.time, self.time - lag)

@@ -133,6 +133,7 @@ def _scan(source: str, at: int, end: int) -> Iterator[Token]:
             yield from (Token("RELATION", "~", span), Token("DOTS", "...", span))
         elif kind == "FONT" and match["styled"] is not None:
             inner = list(_scan(source, *match.span("styled")))
+            inner = [replace(inner[0], span=span)] if len(inner) == 1 and inner[0].kind in ("WORD", "NAME") else inner
             yield from (replace(token, kind="NAME") if token.kind == "WORD" else token for token in inner)
         elif kind in ("SUBSCRIPT", "SUPERSCRIPT"):
             plain = unicodedata.normalize("NFKC", text)

@@ -27,6 +27,7 @@ from derive.verify.verdict import REFUTED, UNDECIDED, VERIFIED, Finding, Verdict
 # What SymPy raises for an expression that it cannot work with, such as the order of two complex numbers.
 _UNWORKABLE = (TypeError, ValueError, ArithmeticError, NotImplementedError, RecursionError, sp.PolynomialError)
 
+_SUPPOSED = "it stands before an arrow, so it may be a supposition"
 _IMPLIES = r"\\(?:Long)?(?:[rR]ight|[lL]eftright)arrow|\\implies|\\iff|[⇒⇔⟹⟺]|=>"
 
 
@@ -101,8 +102,11 @@ def _of_chains(claims: list[Claim], progress: list[Verdict]) -> None:
     places = list(claims[0].places())
     if not places:
         raise ArmaError("a claim needs a relation, such as an equals sign", source=claims[0].source)
+    claims = [claim for claim in claims if claim.applies()] or claims
     findings: list[tuple[Place, Finding]] = []
     for place in places:
+        if findings and findings[-1][1].reason.endswith(_SUPPOSED):
+            break
         for claim in claims:
             finding = _finding(claim, place)
             findings.append((place, finding))
@@ -155,7 +159,7 @@ def _finding(claim: Claim, place: Place) -> Finding:
     if re.search(_IMPLIES, claim.source[claim.sides(place)[1].span[1] :]) and (
         read.link.right.is_number or read.link.relation != "="
     ):
-        doubts.append("it stands before an arrow, so it may be a supposition")
+        doubts.insert(0, _SUPPOSED)
     if found.verdict == REFUTED and doubts:
         return Finding(UNDECIDED, f"it fails as it was read, but {doubts[0]}")
     return replace(found, assumed=(*read.findings.assumed, *found.assumed))

@@ -65,6 +65,13 @@ class Claim:
             sides = [at for at, side in enumerate(chain.statement.sides) if not isinstance(side, Dots)]
             yield from (Place(number, *pair) for pair in pairwise(sides))
 
+    def applies(self) -> bool:
+        """Return whether the model's orders meet any conditions on them, such as q >= 2."""
+        with suppress(ArmaError):
+            stated = [c for chain in self.chains for c in read_ranges(self.reader(), chain.conditions).conditions]
+            return not any(c.xreplace(self.subject.orders) is sp.false for c in stated)
+        return True
+
     def read(self, place: Place, nudges: Mapping[str, sp.Expr] | None = None, model: Model | None = None) -> Read:
         """Return a link. `model` puts another model with the same letters in place of the claim's own."""
         chain, reader, orders = self.chains[place.chain], self.reader(nudges), self.subject.orders

@@ -99,7 +99,8 @@ def _region(text: str, model: Model, orders: dict[sp.Symbol, sp.Expr]) -> sp.Bas
     text = re.sub(r"^\s*\}|\\text\{\s*$|\\(?:begin|end)\{cases\}", "", text)
     if re.search(r"\bor\b", text):
         raise ArmaError("conditions joined by 'or' are not read")
-    reader, values, found = ClaimReader(text, model), Values(model, {}), []
+    reader, values = ClaimReader(text, model), Values(model, {})
+    found: list[sp.Basic] = []
     reader.is_general = bool(orders)
     for statement in parsed(text, model, {}):
         if not statement.relations or not set(statement.relations) <= set(ORDERINGS):

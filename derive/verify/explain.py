@@ -137,6 +137,12 @@ def _is_trivial(link: Link, point: dict, places: list[dict]) -> bool:
 
 
 def right_formula(claim: Claim, place: Place) -> str | None:
+    """Return the right formula, with the orders that it is for if the model is general."""
+    found, orders = _right_formula(claim, place), claim.subject.orders
+    return found and ", ".join([found, *(f"{letter} = {n}" for letter, n in orders.items() if len(letter.name) == 1)])
+
+
+def _right_formula(claim: Claim, place: Place) -> str | None:
     """Return a chain's first quantity, as the author wrote it, with its value. For an identity, return the model."""
     printer, model = _printer(claim), claim.subject.model
     for side in (claim.chains[place.chain].statement.sides[0], *claim.sides(place)):

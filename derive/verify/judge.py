@@ -121,7 +121,8 @@ def _with_range(link: Link) -> Finding:
     if found.verdict == VERIFIED:
         return replace(found, assumed=(f"{letters} >= {least}",))
     later = holds_only_from(link) if found.verdict == REFUTED and not link.sides.has(sp.Piecewise) else None
-    if later is None:
+    # A sequence that dies out agrees with many wrong formulas in the end.
+    if later is None or (link.right != 0 and holds_only_from(replace(link, right=sp.S.Zero)) is not None):
         return found
     return Finding(UNDECIDED, f"no range is given, and it holds only for {letters} >= {later}")
 

@@ -102,7 +102,8 @@ def link_between(
     on_indices += [count > len(model.ar) for count in likelihoods if count.free_symbols]
     sized = {s for size in sides.atoms(sp.Abs) if size.args[0].free_symbols <= indices for s in size.free_symbols}
     return Link(
-        *sides,
+        sides[0],
+        sides[1],
         relation,
         model,
         tuple(sorted(indices, key=str)),

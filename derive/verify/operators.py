@@ -87,7 +87,7 @@ def _in_oldest_values(sides: list[sp.Expr], model: Model) -> list[sp.Expr]:
             for f, xs in ((model.y, start.series), (model.e, start.shocks))
             for i, x in enumerate(xs)
         }
-    first = sp.Integer(start.date + 1) if start else dates[0] + len(reduced.ar) if dates else None
+    first = sp.Integer(start.date + 1) if start else dates[0] + len(reduced.ar) if dates else sp.S.Zero
     count = dates[-1] - first + 1 if dates else sp.S.Zero
     if not count.is_Integer or count > 2 * MAX_ORDER:
         raise ArmaError("its dates lie too far apart")

@@ -8,6 +8,7 @@ from itertools import pairwise
 import sympy as sp
 
 from derive.algebra.textbook import tidy
+from derive.claims.macros import braced
 from derive.model import Model
 from derive.notation.syntax import Bars, Group, Name, Node, Number, Power, Product, Statement, Sum
 
@@ -39,8 +40,13 @@ def text_edits(source: str, side: Node, noise: str) -> Iterator[Edit]:
     def put(span: tuple[int, int], text: str) -> str:
         return source[: span[0]] + text + source[span[1] :]
 
+    def inner(node: Node) -> tuple[int, int]:
+        """Return a node's place without the braces that make it an argument."""
+        start, end = node.span
+        return (start + 1, end - 1) if source[start] == "{" and braced(source, start)[1] == end else node.span
+
     def text(node: Node) -> str:
-        return source[slice(*node.span)]
+        return source[slice(*inner(node))].strip()
 
     # A subscript or an exponent is edited as a whole.
     scripts = [x.subscript if isinstance(x, Name) else x.exponent for x in side.walk() if isinstance(x, Name | Power)]
@@ -54,7 +60,7 @@ def text_edits(source: str, side: Node, noise: str) -> Iterator[Edit]:
     for node in nodes:
         for term in node.terms if isinstance(node, Sum) else ():
             sign = _LEADING_SIGN.search(source, node.span[0], term.span[0])
-            flipped = put(sign.span(), "-" if sign[0] == "+" else "+") if sign else put(term.span, f"-{text(term)}")
+            flipped = put(sign.span(), "-" if sign[0] == "+" else "+") if sign else put(inner(term), f"-{text(term)}")
             yield f"the sign of {text(term)} is wrong", flipped
     yield "the sign is wrong", put(side.span, f"-({text(side)})" if isinstance(side, Sum) else f"-{text(side)}")
     bases = [node.base for node in nodes if isinstance(node, Power)]
@@ -62,7 +68,7 @@ def text_edits(source: str, side: Node, noise: str) -> Iterator[Edit]:
         if isinstance(node, Name) and node not in bases and node.text not in ("sum", "cases") and not _is_dated(node):
             yield (
                 f"{text(node)} lacks its square",
-                put(node.span, f"{{{text(node)}}}^2" if "^" in text(node) else f"{text(node)}^2"),
+                put(inner(node), f"{{{text(node)}}}^2" if "^" in text(node) else f"{text(node)}^2"),
             )
         if isinstance(node, Power):
             is_limit = isinstance(node.base, Name) and node.base.text == "sum"
@@ -86,11 +92,11 @@ def text_edits(source: str, side: Node, noise: str) -> Iterator[Edit]:
                 )
     for node in nodes:
         if isinstance(node, Name) and node not in bases and not _is_dated(node):
-            yield f"the sign of {text(node)} is wrong", put(node.span, f"(-{text(node)})")
+            yield f"the sign of {text(node)} is wrong", put(inner(node), f"(-{text(node)})")
         if isinstance(node, Power) and isinstance(node.base, Name) and node.base.text != "sum":
             yield (
                 f"the sign of {text(node.base)} is wrong",
-                put(node.span, f"(-{text(node.base)})^{{{text(node.exponent).strip('{}')}}}"),
+                put(inner(node), f"(-{text(node.base)})^{{{text(node.exponent).strip('{}')}}}"),
             )
         pieces = node.terms if isinstance(node, Sum) else node.factors if isinstance(node, Product) else ()
         for before, piece in pairwise(pieces):
@@ -101,7 +107,7 @@ def text_edits(source: str, side: Node, noise: str) -> Iterator[Edit]:
         if isinstance(node, Bars):
             yield (
                 "the absolute value does not belong",
-                put(node.span, text(node.inner) if isinstance(node.inner, Name) else f"({text(node.inner)})"),
+                put(inner(node), text(node.inner) if isinstance(node.inner, Name) else f"({text(node.inner)})"),
             )
 
 

@@ -21,7 +21,10 @@ from derive.notation.reader import LAG
 from derive.verify.operators import model_of
 from derive.verify.values import Values
 
-_ORDERS = {1: [(1,), (2,), (3,), (4,)], 2: [(1, 1), (2, 1), (1, 2), (2, 2), (1, 3), (3, 1)]}
+_ORDERS: dict[int, list[tuple[int, ...]]] = {
+    1: [(1,), (2,), (3,), (4,)],
+    2: [(1, 1), (2, 1), (1, 2), (2, 2), (1, 3), (3, 1)],
+}
 # Long enough that the seasonal lags do not run into the short ones.
 _PERIODS = (7, 12)
 _PERIOD_LETTERS = ("s", "S", "m")
@@ -56,7 +59,9 @@ def _trials(letters: list[sp.Symbol]) -> Iterator[dict[sp.Symbol, sp.Expr]]:
     periods = [letter for letter in letters if letter.name in _PERIOD_LETTERS]
     orders = [letter for letter in letters if letter not in periods]
     ones = [(1,) * len(orders), *(tuple(1 + (i == at) for i in range(len(orders))) for at in range(len(orders)))]
-    sizes = _ORDERS.get(len(orders), ones)[: 3 if periods or orders == [sp.Symbol("p")] else None]
+    sizes: list[tuple[int, ...]] = _ORDERS.get(len(orders), ones)[
+        : 3 if periods or orders == [sp.Symbol("p")] else None
+    ]
     for size, period in product(sizes, _PERIODS if periods else [0]):
         yield dict(zip(orders, map(sp.Integer, size), strict=True)) | dict.fromkeys(periods, sp.Integer(period))
 
@@ -118,7 +123,7 @@ class _Coefficients(Values):
         # An infinite sum may converge for any coefficient that is less than 1 in size.
         ratios = {p.base for x in equation.atoms(Series) for p in x.atoms(sp.Pow) if p.exp.has(x.args[1])}
         symbols = sorted(sp.Tuple(*ratios).free_symbols - {LAG}, key=str)
-        super().__init__(replace(plain, ar=symbols[:1]), {})
+        super().__init__(replace(plain, ar=tuple(symbols[:1])), {})
 
     def _coefficient(self, letter: str, index: sp.Expr) -> sp.Expr:
         return sp.S.One if index == 0 and letter in self._of_shocks else sp.Symbol(f"{letter}_{index}")

@@ -160,7 +160,7 @@ def test_a_counterexample_is_one():
 
 
 def test_the_first_wrong_link_is_named():
-    claim = r"\begin{aligned} Var(x_t) &= \phi^2 Var(x_{t-1}) + \sigma^2 \\ &= \phi \gamma_0 + \sigma^2 \\ &= \gamma_0 \end{aligned}"
+    claim = r"\begin{split} V(x_t) &= \phi^2 V(x_t) + \sigma^2 \\ &= \phi \gamma_0 + \sigma^2 \\ &= 1 \end{split}"
     found = check(AR1, claim)
     assert found.reason.startswith("In link 2") and claim[slice(*found.span)].endswith(r"\phi \gamma_0 + \sigma^2")
 
@@ -171,7 +171,8 @@ def test_a_pass_says_its_orders_and_assumptions():
 
 
 def test_macros_definitions_and_values():
-    macros = r"\newcommand{\ev}[1]{\mathbb E\left[#1\right]} \def\e{\varepsilon} \DeclareMathOperator{\V}{\mathbb{V}\mathrm{ar}}"
+    macros = r"\newcommand{\ev}[1]{\mathbb E\left[#1\right]} \def\e{\varepsilon}"
+    macros += r"\DeclareMathOperator{\V}{\mathbb{V}\mathrm{ar}}"
     assert check(r"y_t = a y_{t-1} + \e_t", r"\V(y_t) = \ev{y_t^2} = 4/(1 - a^2)", r"\e_t \sim N(0; 4)", macros)
     assert check(AR(1), r"r_2 = \delta - \delta", define=["r_k = pacf(k)", r"\delta = c"])
     assert check(AR(1), r"r_1 = \delta", define="r_k = pacf(k), delta = c").verdict == "refuted"
