@@ -17,13 +17,15 @@ ORDERINGS = ("<", ">", "<=", ">=", "!=")
 class Ranges:
     """`bounded` holds the letters whose least value is said, and `signed` those that may be negative.
 
-    `helpers` gives the value of a letter that only counts multiples, as k does in "h = 12 k, k = 1, 2, ...".
+    `universal` holds the letters in "for all k". `helpers` gives the value of a letter that only counts multiples,
+    as k does in "h = 12 k, k = 1, 2, ...".
     """
 
     conditions: list[sp.Basic] = field(default_factory=list)
     bounded: set[sp.Symbol] = field(default_factory=set)
     signed: set[sp.Symbol] = field(default_factory=set)
     helpers: dict[sp.Symbol, sp.Expr] = field(default_factory=dict)
+    universal: set[sp.Symbol] = field(default_factory=set)
 
 
 def read_ranges(reader: Reader, items: Sequence[Node]) -> Ranges:
@@ -50,7 +52,8 @@ def read_ranges(reader: Reader, items: Sequence[Node]) -> Ranges:
             case Product(factors=(left, Name(text="odd" | "even" as parity))):
                 ranges.conditions.append(sp.Eq(sp.Mod(reader.read(left), 2), int(parity == "odd")))
             case Name(subscript=None) if listed is None:
-                ranges.bounded |= reader.read(item).free_symbols  # As in "for all k".
+                ranges.universal |= reader.read(item).free_symbols
+                ranges.bounded |= ranges.universal
             case _ if listed is not None and not isinstance(item, Statement):
                 listed.append(item)
             case _:
@@ -65,7 +68,10 @@ def _add_ordering(ranges: Ranges, sides: list[sp.Expr], relations: Sequence[str]
             left, right = abs(left), right.xreplace({PLUS_OR_MINUS: 1})
         ranges.conditions.append(sp.Rel(left, right, relation))
         small, large = (left, right) if "<" in relation else (right, left)
-        ranges.bounded |= (left - right).free_symbols if relation == "!=" else large.free_symbols
+        if relation != "!=":
+            ranges.bounded |= large.free_symbols
+        elif right == 0 or (left.is_Symbol and right.is_Symbol and right.name not in "pqsm"):
+            ranges.bounded |= (left - right).free_symbols  # Whereas k != 12 leaves the first lag unsaid.
         ranges.signed |= {s for side in (left, right) for size in side.atoms(sp.Abs) for s in size.free_symbols}
         ranges.bounded |= {s for size in small.atoms(sp.Abs) for s in size.free_symbols}
         if small.is_negative or (relation != "!=" and large.is_nonpositive):

@@ -34,10 +34,14 @@ class Findings:
     doubts: dict[str, None] = field(default_factory=dict)
     decimals: dict[str, sp.Expr] = field(default_factory=dict)
     signed: set[sp.Symbol] = field(default_factory=set)
+    has_cases: bool = False
 
 
 class FormulaReader(ExpressionReader):
     """`nudges` moves printed decimals, to show what their rounding allows."""
+
+    # Where cases overlap, the first applies unless this is set.
+    prefers_last_case = False
 
     def __init__(
         self,
@@ -98,6 +102,9 @@ class FormulaReader(ExpressionReader):
     def _from_left(self, node: Product) -> sp.Expr:
         """Read a product, in which a summation sign or a bare E takes all that follows it."""
         node = _with_arguments_bracketed(node)
+        for at in range(1, len(node.factors) - 1):
+            if node.operators[at : at + 2] == ("/", "") and all(map(_is_simple, node.factors[at : at + 2])):
+                self.findings.doubts["all that follows a slash may be meant as the divisor"] = None
         for at, factor in enumerate(node.factors[:-1]):
             head = factor.base if isinstance(factor, Power) else factor
             following = Product(
@@ -194,6 +201,9 @@ class FormulaReader(ExpressionReader):
             is_rest = isinstance(when[0], Name) and when[0].text in ("otherwise", "else")
             ranges = Ranges() if is_rest else self._ranges(tuple(when))
             cases.append((self.read(value).xreplace(ranges.helpers), sp.And(*ranges.conditions)))
+        self.findings.has_cases = True
+        if self.prefers_last_case:
+            cases = sorted(cases, key=lambda case: case[1] is not sp.true)[::-1]
         return sp.Piecewise(*cases, (OUTSIDE, True))
 
     def _key(self, node: Name, arguments: int) -> str:

@@ -1,13 +1,14 @@
 """The spellings that authors give to quantities, on top of those of `arma show`."""
 
 from dataclasses import replace
+from itertools import pairwise
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from derive import formal
 from derive.algebra.polynomials import in_powers_of
-from derive.claims.nodes import Coefficient
+from derive.claims.nodes import PLUS_OR_MINUS, Coefficient
 from derive.claims.reader import FormulaReader, subscripts
 from derive.letters import spelling_key
 from derive.notation.declarations import VARIANCE_WORDS
@@ -19,6 +20,7 @@ SAMPLE_SIZE = sp.Dummy("T")
 VARIABLES = ("z",)
 FREQUENCIES = ("omega", "w", "lamda", "nu", "f")
 
+_SECOND_MOMENTS = {"gamma": formal.Covariance, "rho": formal.Correlation}
 _SPECTRA = ("f", "S", "s", "g", "h")
 _MOMENT_NAMES = {
     "Cor": "Corr",
@@ -48,6 +50,8 @@ class ClaimReader(FormulaReader):
                     self._from_whole_past()
                     horizon = self._index(date) - origin
                     return formal.Mse(horizon) if name.text == "P" else formal.Forecast(horizon, origin)
+                if origin.is_Integer and (self._index(date) - origin).is_positive:
+                    self.findings.doubts[f"{self.text(node)} may be a forecast and not a power"] = None
         return super().read(node)
 
     def name(self, node: Name) -> sp.Expr:
@@ -57,6 +61,7 @@ class ClaimReader(FormulaReader):
             return formal.Called("loglik", SAMPLE_SIZE)
         node = self._respelled(node)
         found = self._forecast_name(node)
+        found = self._between_dates(node, subscripts(node)) if found is None else found
         if found is None and node.accent:
             return self._accented(node)
         found = self._indexed_name(node) if found is None else found
@@ -74,7 +79,13 @@ class ClaimReader(FormulaReader):
         head = self._respelled(head)
         if head.accent and not self._is_series(head) and not self._is_shock(head):
             return None
-        for rule in (self._polynomial, self._forecast_call, self._estimate_variance, self._partial_correlation):
+        for rule in (
+            self._polynomial,
+            self._second_moment,
+            self._forecast_call,
+            self._estimate_variance,
+            self._partial_correlation,
+        ):
             if (found := rule(head, argument)) is not None:
                 return found
         is_bare = head.subscript is None or self._is_series(head.subscript)
@@ -84,7 +95,46 @@ class ClaimReader(FormulaReader):
             if head.text == "alpha" and not self._holds_model_letters(argument):
                 self.assume("alpha(k) is the partial autocorrelation")
                 return formal.Pacf(self._index(argument))
-        return super().apply(head, argument)
+        found = super().apply(head, argument)
+        if found is None and self._is_unknown_function(head, argument):
+            raise self.error(f"unknown symbol {self.text(head)}{self.text(argument)}", head)
+        return found
+
+    def _is_unknown_function(self, head: Name, argument: Group) -> bool:
+        """Return whether this is no product: nobody multiplies by (0), and gamma_u(k) is not gamma(u) times k."""
+        if argument.bracket != "(" or len(argument.items) > 1 or self._holds_model_letters(argument):
+            return False
+        is_labelled = head.subscript is not None and not any(isinstance(x, Number) for x in head.subscript.walk())
+        is_zero = isinstance(argument.items[0], Number) and argument.items[0].text == "0"
+        return is_zero or (is_labelled and head.text in _SECOND_MOMENTS and not self._parameter(head))
+
+    def _second_moment(self, head: Name, argument: Group) -> sp.Expr | None:
+        """Read gamma(s, t), and gamma_e(k) for the shock."""
+        if head.text not in _SECOND_MOMENTS or argument.given or self._holds_model_letters(argument):
+            return None
+        if head.subscript is None or self._is_series(head.subscript):
+            return self._between_dates(head, argument.items)
+        if not self._is_shock(head.subscript):
+            return None
+        shock, now = self._model.e, self._model.t
+        return _SECOND_MOMENTS[head.text](shock(now), shock(now - self._index(argument)))
+
+    def _between_dates(self, head: Name, dates: tuple[Node, ...]) -> sp.Expr | None:
+        if head.text not in _SECOND_MOMENTS or head.accent or len(dates) != 2:
+            return None
+        first, second = map(self._index, dates)
+        if not (first - second).has(self._model.t) and not first.has(self._model.t):
+            return None  # Such as rho_{k,k}, which is a partial autocorrelation for some.
+        return _SECOND_MOMENTS[head.text](self._model.y(first), self._model.y(second))
+
+    def _sequence(self, key: str, index: Node) -> sp.Expr:
+        if self._is_series(index) or self._is_shock(index):
+            raise self.error(f"{key}_{self.text(index)} needs a lag in brackets", index)
+        found = super()._sequence(key, index)
+        if isinstance(found, formal.Psi | formal.Pi) and self._model.shock_scale != 1:
+            self.findings.doubts["its weights may be those of the shock before it is scaled"] = None
+        is_even = isinstance(found, formal.Acovf | formal.Acf) and found.args[0].xreplace({PLUS_OR_MINUS: 0}) == 0
+        return found.xreplace({PLUS_OR_MINUS: 1}) if is_even else found
 
     def _is_series(self, node: Node) -> bool:
         return isinstance(node, Name) and self._names(self._respelled(node), self._model.y)
@@ -111,6 +161,8 @@ class ClaimReader(FormulaReader):
         horizon, origin = (first - second, second) if node.subscript.given else (second, first)
         if not (node.subscript.given or origin.free_symbols):
             return None
+        if origin.is_number:
+            self._from_whole_past()
         if self._is_series(node) or node.text in ("f", "mu"):
             return formal.Forecast(horizon, origin)
         if self._is_shock(node) and node.accent and node.subscript.given:
@@ -299,9 +351,24 @@ class ClaimReader(FormulaReader):
         )
         if not (has_dots or is_markov):
             raise self.error("only the whole past of the series can be conditioned on", given[0])
-        if has_dots and not isinstance(given[-1], Dots) and not isinstance(given[0], Dots):
+        if not has_dots:
+            self._require_future(arguments, values, latest)
+        elif isinstance(given[-1], Dots) or isinstance(given[0], Dots):
+            step = -1 if isinstance(given[-1], Dots) else 1
+            runs = ([value.args[0] for value in values if value.func == kind] for kind in {v.func for v in values})
+            if any(b - a != step for run in runs for a, b in pairwise(run)):
+                raise self.error("only the whole past of the series can be conditioned on", given[0])
+        else:
             self._from_whole_past()
         return latest
+
+    def _require_future(self, arguments: Group, given: list[sp.Expr], latest: sp.Expr) -> None:
+        """The last p values of an autoregression stand for its whole past only in a moment of what comes later."""
+        for value in sp.Tuple(*map(self.read, arguments.items)).atoms(AppliedUndef) - set(given):
+            ahead = value.args[0] - latest
+            forwards = ahead.xreplace({s: sp.Dummy(positive=True) for s in ahead.free_symbols})
+            if not forwards.is_positive:
+                raise self.error("a moment of the past, given only some later values, is not judged", arguments)
 
 
 HATS = "a hat on a parameter or a shock means its true value"

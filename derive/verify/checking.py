@@ -8,12 +8,15 @@ from itertools import pairwise
 from typing import Any
 
 import sympy as sp
+from sympy.core.function import AppliedUndef
 
+from derive import formal
 from derive.claims.macros import expanded, read_macros
 from derive.claims.statements import read_definitions
 from derive.errors import ArmaError
-from derive.limits import CLAIM_SECONDS, MAX_TEXT_LENGTH
+from derive.limits import CLAIM_SECONDS, MAX_TEXT_LENGTH, MAX_TRIED_NUMBER
 from derive.model import Model
+from derive.notation.reader import LAG
 from derive.verify.budget import OutOfTime, time_limit
 from derive.verify.claim import Claim, Place
 from derive.verify.conditions import is_about_a_property, property_verdict
@@ -21,12 +24,13 @@ from derive.verify.explain import counterexample, likely_slip, right_formula
 from derive.verify.judge import judged
 from derive.verify.links import Link
 from derive.verify.rounding import allowing_for_rounding
-from derive.verify.subjects import Subject, subjects_of
+from derive.verify.subjects import Subject, largest_number, subjects_of
 from derive.verify.verdict import REFUTED, UNDECIDED, VERIFIED, Finding, Verdict
 
 # What SymPy raises for an expression that it cannot work with, such as the order of two complex numbers.
 _UNWORKABLE = (TypeError, ValueError, ArithmeticError, NotImplementedError, RecursionError, sp.PolynomialError)
 
+_MATRIX = re.compile(r"\\begin\{(?:[pbvV]|small)matrix|(?:[(|]|(?<!\\)\[|vert)\s*\\begin\{(?:array|matrix)")
 _SUPPOSED = "it stands before an arrow, so it may be a supposition"
 _IMPLIES = r"\\(?:Long)?(?:[rR]ight|[lL]eftright)arrow|\\implies|\\iff|[⇒⇔⟹⟺]|=>"
 
@@ -62,15 +66,20 @@ def check(
     # Each stage leaves the best verdict so far, in case time runs out in the next.
     progress = [Verdict(UNDECIDED, f"the time budget of {seconds:g} s ran out")]
     with suppress(OutOfTime), time_limit(seconds):
+        largest = 0 if is_about_a_property(source) else largest_number(source)
         subjects = subjects_of(
-            expanded(model, known) if isinstance(model, str) else model, noise and expanded(noise, known)
+            expanded(model, known) if isinstance(model, str) else model, noise and expanded(noise, known), largest
         )
         subjects = [replace(subject, values=_point(subject.model, values or {})) for subject in subjects]
         if is_about_a_property(source):
             progress.append(_of_property(source, subjects))
+        elif _MATRIX.search(source):
+            progress.append(Verdict(UNDECIDED, "matrices and determinants are not read"))
         else:
             definitions = read_definitions([expanded(text, known) for text in texts], subjects[0].model)
             _of_chains([Claim(source, subject, definitions) for subject in subjects], progress)
+        if progress[-1] and subjects[0].orders and largest > MAX_TRIED_NUMBER:
+            progress.append(Verdict(UNDECIDED, f"it holds for small orders, but none as large as {largest} was tried"))
     found = progress[-1]
     notes = [f"Likely slip: {found.slip}."] * bool(found.slip) + [f"Assumed: {'; '.join(found.assumed)}."] * bool(
         found.assumed
@@ -121,9 +130,22 @@ def _of_chains(claims: list[Claim], progress: list[Verdict]) -> None:
     if open_links:
         place, found = open_links[0]
         progress.append(Verdict(UNDECIDED, _in_link(claims[0], place, len(places) > 1) + found.reason, assumed=assumed))
+    elif not _has_one_convention(claims, findings):
+        progress.append(Verdict(UNDECIDED, "each part holds under some convention, but not all under the same one"))
     else:
         how = findings[-1][1].reason if len(places) == 1 else "every link is proved"
         progress.append(Verdict(VERIFIED, how + _orders_proved([claim.subject for claim in claims]), assumed=assumed))
+
+
+def _has_one_convention(claims: list[Claim], findings: list[tuple[Place, Finding]]) -> bool:
+    conventions = dict.fromkeys(found.convention for _, found in findings)
+    return len(conventions) == 1 or any(
+        all(
+            found.convention == convention or all(_finding(c, place, convention).verdict == VERIFIED for c in claims)
+            for place, found in findings
+        )
+        for convention in conventions
+    )
 
 
 def _bridges(places: list[Place], findings: list[tuple[Place, Finding]]) -> list[Place]:
@@ -133,10 +155,10 @@ def _bridges(places: list[Place], findings: list[tuple[Place, Finding]]) -> list
     return [Place(a.chain, a.left, b.right) for a, b in pairs if a.chain == b.chain and {a, b} <= undecided]
 
 
-def _finding(claim: Claim, place: Place) -> Finding:
+def _finding(claim: Claim, place: Place, convention: str | None = None) -> Finding:
     try:
         read = claim.read(place)
-        found = judged(read.link, lambda model: claim.read(place, model=model).link)
+        found = judged(read.link, lambda model: claim.read(place, model=model).link, convention)
         if found.verdict == REFUTED:
             found = allowing_for_rounding(
                 read.link,
@@ -153,7 +175,11 @@ def _finding(claim: Claim, place: Place) -> Finding:
         )
     except _UNWORKABLE:
         return Finding(UNDECIDED, "its expressions could not be evaluated")
-    doubts = [*read.findings.doubts, *_unmatched_letters(read.link)]
+    if found.verdict == VERIFIED and read.findings.has_cases and not claim.prefers_last_case:
+        other = _finding(replace(claim, prefers_last_case=True), place, found.convention)
+        if other.verdict != VERIFIED:
+            return Finding(UNDECIDED, "its cases overlap, and it holds only if the first that fits is taken")
+    doubts = [*read.findings.doubts, *_unmatched_letters(read.link), *_lagged_constants(read.link)]
     if read.is_approximate and not read.findings.decimals:
         doubts.append("an approximation with no digits has no stated accuracy")
     if re.search(_IMPLIES, claim.source[claim.sides(place)[1].span[1] :]) and (
@@ -172,6 +198,12 @@ def _unmatched_letters(link: Link) -> list[str]:
         if left and right and not left & right
         else []
     )
+
+
+def _lagged_constants(link: Link) -> list[str]:
+    levels = (formal.Mean, *link.model.intercept.free_symbols - sp.Tuple(*link.model.ar).free_symbols)
+    is_lagged = link.sides.has(LAG) and link.sides.has(*levels) and not link.sides.has(AppliedUndef)
+    return ["the lag operator may act on a constant"] * is_lagged
 
 
 def _explained(

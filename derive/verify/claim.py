@@ -41,6 +41,7 @@ class Claim:
     source: str
     subject: Subject
     definitions: Mapping[str, Definition]
+    prefers_last_case: bool = False
     chains: list[Chain] = field(init=False)
 
     def __post_init__(self) -> None:
@@ -49,7 +50,7 @@ class Claim:
 
     def reader(self, nudges: Mapping[str, sp.Expr] | None = None) -> ClaimReader:
         reader = ClaimReader(self.source, self.subject.model, self.definitions, nudges)
-        reader.is_general = bool(self.subject.orders)
+        reader.is_general, reader.prefers_last_case = bool(self.subject.orders), self.prefers_last_case
         return reader
 
     def sides(self, place: Place) -> tuple[Node, Node]:

@@ -139,7 +139,9 @@ def _is_trivial(link: Link, point: dict, places: list[dict]) -> bool:
 def right_formula(claim: Claim, place: Place) -> str | None:
     """Return the right formula, with the orders that it is for if the model is general."""
     found, orders = _right_formula(claim, place), claim.subject.orders
-    return found and ", ".join([found, *(f"{letter} = {n}" for letter, n in orders.items() if len(letter.name) == 1)])
+    if any(len(letter.name) > 1 for letter in orders):
+        return None  # The claim has no letter for where an infinite sum was cut.
+    return found and ", ".join([found, *(f"{letter} = {n}" for letter, n in orders.items())])
 
 
 def _right_formula(claim: Claim, place: Place) -> str | None:

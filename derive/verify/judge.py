@@ -20,15 +20,20 @@ from derive.verify.verdict import REFUTED, UNDECIDED, VERIFIED, Finding
 Relink = Callable[..., Link]
 
 _FAR = 40
+_EVEN = (formal.Acovf, formal.Acf, formal.Covariance, formal.Correlation)
+_NEED_INVERTIBILITY = (formal.Pi, formal.Forecast, formal.ForecastError, formal.Mse, formal.Called)
 
 
-def judged(link: Link, relink: Relink) -> Finding:
-    """Verify if any reading is proved, and refute only if every reading fails."""
-    findings = []
-    for note, reading in readings(link, relink):
+def judged(link: Link, relink: Relink, convention: str | None = None) -> Finding:
+    """Verify if any reading is proved, and refute only if every reading fails. `convention` picks one reading."""
+    findings, possible = [], readings(link, relink)
+    if convention is not None:
+        listed = list(possible)
+        possible = iter([reading for reading in listed if reading[0] == convention] or listed)
+    for note, reading in possible:
         found = _with_range(reading)
         if found.verdict == VERIFIED:
-            return replace(found, assumed=(*filter(None, [note]), *found.assumed))
+            return replace(found, assumed=(*filter(None, [note]), *found.assumed), convention=note)
         findings.append(found)
     found = next((found for found in findings if found.verdict == UNDECIDED), findings[0])
     if found.verdict == REFUTED and _holds_from_zeros(link, relink):
@@ -111,6 +116,9 @@ def _with_range(link: Link) -> Finding:
     if not link.unsaid:
         found = _decided(link)
         below = [k for k in link.indices if k not in link.signed and link.mask.xreplace({k: -sp.S.One}) is sp.true]
+        lags = link.universal.intersection(below) if link.sides.has(*_EVEN) else frozenset()
+        if found.verdict == VERIFIED and lags and sampled(replace(link, signed=link.signed | lags), 2, 14, 29).failure:
+            return Finding(UNDECIDED, "it is stated for all lags, and holds only for those that are not negative")
         return replace(found, assumed=tuple(f"{index} >= 0" for index in below))
     letters = ", ".join(sorted(f"|{index}|" if index in link.signed else index.name for index in link.unsaid))
     from_zero = sampled(link, 1, 1, 4)
@@ -121,6 +129,8 @@ def _with_range(link: Link) -> Finding:
     if found.verdict == VERIFIED:
         return replace(found, assumed=(f"{letters} >= {least}",))
     later = holds_only_from(link) if found.verdict == REFUTED and not link.sides.has(sp.Piecewise) else None
+    if later is not None and found.failure is not None and any(abs(n) >= later for n in found.failure.indices.values()):
+        return found
     # A sequence that dies out agrees with many wrong formulas in the end.
     if later is None or (link.right != 0 and holds_only_from(replace(link, right=sp.S.Zero)) is not None):
         return found
@@ -143,7 +153,7 @@ def holds_only_from(link: Link) -> int | None:
 
 
 def _decided(link: Link) -> Finding:
-    if link.relation != "=" and not link.sides.has(formal.Formal):
+    if link.relation != "=" and all(isinstance(x, Coefficient) for x in link.sides.atoms(formal.Formal)):
         return Finding(UNDECIDED, "it is a condition on the parameters; to judge it, write: stationary iff ...")
     found = sampled(link, 2, _FAR // len(link.indices or [0]) ** 2, 4)
     if found.failure is not None:
@@ -201,15 +211,23 @@ def _bound(link: Link) -> tuple[str, dict | None]:
     if link.indices or link.frequencies:
         return "", None
     model, (left, right) = link.model, sides_at(link, {}, {})
-    noise = [model.noise_parameter > 0] if model.noise_parameter is not None else []
-    assumed = [*model.formulas.differenced.stationarity, *model.formulas.invertibility, *link.conditions]
-    claim = sp.Rel(left, right, link.relation)
-    premise = sp.And(*(c for c in assumed if c is not sp.false), *(c for c in noise if claim.has(*c.free_symbols)))
-    decision = regions.decided(sp.Implies(premise, claim))
-    if decision.failure is not None:
-        first = next(admissible_points(model, link.conditions))
-        is_real = failure_at(link, first | decision.failure, {}) is not None
-        return "", decision.failure if is_real else None
-    is_closed = link.relation in ("<=", ">=") and all(c.rel_op in ("<", ">", "!=") for c in premise.atoms(sp.Rel))
-    is_proved = decision.cells == "all" or (decision.cells == "open" and is_closed)
-    return "it holds on every cell that its zeros cut the parameters into" * is_proved, None
+    claim, invertible = sp.Rel(left, right, link.relation), model.formulas.invertibility
+    noise = [symbol > 0 for symbol in claim.free_symbols if symbol == model.noise_parameter]
+    needed = [*model.formulas.differenced.stationarity, *link.conditions, *noise]
+    needed += invertible if link.sides.has(*_NEED_INVERTIBILITY) else ()
+
+    def decided(assumed: list[sp.Basic]) -> regions.Decision:
+        return regions.decided(sp.Implies(sp.And(*(c for c in assumed if c is not sp.false)), claim))
+
+    decision = decided(needed)
+    if decision.failure is None:
+        is_open = all(c.rel_op in ("<", ">", "!=") for c in sp.Tuple(*needed).atoms(sp.Rel))
+        is_proved = decision.cells == "all" or (decision.cells == "open" and link.relation in ("<=", ">=") and is_open)
+        return "it holds on every cell that its zeros cut the parameters into" * is_proved, None
+    # An author may take these for granted, so a counterexample must respect them.
+    last = [sp.Ne(side[-1], 0) for side in (model.ar, model.ma) if side]
+    failure = decided([*needed, *invertible, *last]).failure
+    if failure is None:
+        raise ArmaError("it needs the model to be invertible or its last coefficients not to be 0, and does not say so")
+    first = next(admissible_points(model, link.conditions))
+    return "", failure if failure_at(link, first | failure, {}) is not None else None

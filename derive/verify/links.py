@@ -8,7 +8,7 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from derive import formal
-from derive.claims.nodes import Coefficient, Series
+from derive.claims.nodes import PLUS_OR_MINUS, Coefficient, Series
 from derive.claims.ranges import Ranges
 from derive.claims.spellings import SAMPLE_SIZE
 from derive.errors import ArmaError
@@ -26,7 +26,8 @@ _MAX_INDICES = 3
 class Link:
     """The relation is claimed for the whole numbers that satisfy `mask`, and parameters that satisfy `conditions`.
 
-    An index is 0 or more unless it is `signed`. `unsaid` holds the indices whose least value the author left out.
+    An index is 0 or more unless it is `signed`. `unsaid` holds the indices whose least value the author left out,
+    and `universal` those that are said to take all values.
     """
 
     left: sp.Expr
@@ -39,6 +40,7 @@ class Link:
     signed: frozenset[sp.Symbol] = frozenset()
     unsaid: frozenset[sp.Symbol] = frozenset()
     conditions: tuple[sp.Basic, ...] = ()
+    universal: frozenset[sp.Symbol] = frozenset()
     first_weight: int = 1
 
     @property
@@ -68,7 +70,7 @@ def index_letters(sides: sp.Tuple, ranges: Ranges, model: Model) -> set[sp.Symbo
     found = sp.Tuple(*places, *ranges.conditions, *ranges.bounded).free_symbols
     if any(called.word.lower() in ("avar", "loglik", "mean_variance") for called in sides.atoms(formal.Called)):
         found |= {symbol for symbol in sides.free_symbols if symbol.name in _SIZE_LETTERS}
-    return {symbol for symbol in (found | {model.t}) - set(model.parameters) if not symbol.is_Dummy}
+    return {symbol for symbol in (found | {model.t}) - {*model.parameters, PLUS_OR_MINUS} if not symbol.is_Dummy}
 
 
 def link_between(
@@ -112,6 +114,7 @@ def link_between(
         frozenset((ranges.signed | (sized - ranges.bounded)) & indices),
         frozenset(index for index in indices - ranges.bounded if not _has_case_for_zero(sides, index)),
         tuple(c for c in ranges.conditions if c.free_symbols and c.free_symbols <= set(model.parameters)),
+        frozenset(ranges.universal & indices),
     )
 
 

@@ -56,13 +56,15 @@ def _point(model: Model, number: int) -> Assignment | None:
     dynamic = sp.Tuple(*(c for part in parts for c in (*part.ar, *part.ma, part.d))).free_symbols
     coefficients, others = ([s for s in model.parameters if (s in dynamic) == wanted] for wanted in (True, False))
     point = {symbol: sp.Rational(_OTHER[(n + number) % len(_OTHER)]) for n, symbol in enumerate(others[::-1])}
+    # Many coefficients are stationary or invertible together only if they are small.
+    scale = 10 if len(coefficients) <= len(_SIMPLE[0]) else 100
     for n, symbol in enumerate(coefficients):
         is_simple = number < len(_SIMPLE) and n < len(_SIMPLE[0])
         reach = (9, 9, 19, 4)[number % 4]
         point[symbol] = (
             sp.Rational(_SIMPLE[number][n])
             if is_simple
-            else sp.Rational(draw.choice([-1, 1]) * draw.randint(1, reach), 10)
+            else sp.Rational(draw.choice([-1, 1]) * draw.randint(1, reach), scale)
         )
     try:
         general, found = model.formulas, values_at(model, tuple(point.items())).model.formulas

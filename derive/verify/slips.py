@@ -10,7 +10,7 @@ import sympy as sp
 from derive.algebra.textbook import tidy
 from derive.claims.macros import braced
 from derive.model import Model
-from derive.notation.syntax import Bars, Group, Name, Node, Number, Power, Product, Statement, Sum
+from derive.notation.syntax import Bars, Dots, Group, Name, Node, Number, Power, Product, Statement, Sum
 
 Edit = tuple[str, str]
 
@@ -51,6 +51,9 @@ def text_edits(source: str, side: Node, noise: str) -> Iterator[Edit]:
     # A subscript or an exponent is edited as a whole.
     scripts = [x.subscript if isinstance(x, Name) else x.exponent for x in side.walk() if isinstance(x, Name | Power)]
     inside = {id(part) for script in scripts if script is not None for part in script.walk()}
+    # An edit of one term would garble the pattern of an endless sum.
+    endless = [node for node in side.walk() if isinstance(node, Sum) and isinstance(node.terms[-1], Dots)]
+    inside |= {id(part) for node in endless for part in node.walk()}
     nodes = [node for node in side.walk() if id(node) not in inside]
     if noise:
         yield (

@@ -8,12 +8,14 @@ from itertools import product
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
-from derive.claims.layout import statements_of
+from derive.claims.layout import cleaned, statements_of
 from derive.claims.nodes import Coefficient, Series
 from derive.claims.reader import ModelReader
 from derive.errors import ArmaError
+from derive.limits import MAX_TRIED_NUMBER
 from derive.model import Model
 from derive.notation.dated import find_letters
+from derive.notation.lexer import tokenize
 from derive.notation.models import parse_model, without_label
 from derive.notation.names import is_name
 from derive.notation.parser import parse_statement
@@ -41,7 +43,15 @@ class Subject:
     values: dict[sp.Symbol, sp.Expr] = field(default_factory=dict)
 
 
-def subjects_of(model: Model | str, noise: str | None) -> list[Subject]:
+def largest_number(claim: str) -> int:
+    """Return the largest whole number in a claim, since a claim that names lag 5 may first fail at order 5 or 6."""
+    claim = re.sub(r"(?<=phi_\{)([0-9])\1(?=\})", r"\1", re.sub(r"frac\s*[0-9]{1,2}", "", cleaned(claim)))
+    numbers = (t.text for t in tokenize(claim) if t.kind == "NUMBER" and t.text.isdecimal())
+    return max((int(text[:9]) for text in numbers), default=0)
+
+
+def subjects_of(model: Model | str, noise: str | None, largest: int = 0) -> list[Subject]:
+    """Return the model, or the trials of a general one, with orders that pass the `largest` number of the claim."""
     if isinstance(model, Model):
         if noise:
             raise ArmaError("`noise` goes with a model that is given as text")
@@ -49,24 +59,35 @@ def subjects_of(model: Model | str, noise: str | None) -> list[Subject]:
     try:
         return [Subject(parse_model(model, noise))]
     except ArmaError:
-        found = list(_by_name(model, noise) or _by_equation(model, noise)) if isinstance(model, str) else []
+        found = (
+            list(_by_name(model, noise, largest) or _by_equation(model, noise, largest))
+            if isinstance(model, str)
+            else []
+        )
         if not found:
             raise
         return found
 
 
-def _trials(letters: list[sp.Symbol]) -> Iterator[dict[sp.Symbol, sp.Expr]]:
+def _trials(letters: list[sp.Symbol], largest: int) -> Iterator[dict[sp.Symbol, sp.Expr]]:
     periods = [letter for letter in letters if letter.name in _PERIOD_LETTERS]
     orders = [letter for letter in letters if letter not in periods]
     ones = [(1,) * len(orders), *(tuple(1 + (i == at) for i in range(len(orders))) for at in range(len(orders)))]
     sizes: list[tuple[int, ...]] = _ORDERS.get(len(orders), ones)[
         : 3 if periods or orders == [sp.Symbol("p")] else None
     ]
-    for size, period in product(sizes, _PERIODS if periods else [0]):
+    beyond = min(largest, MAX_TRIED_NUMBER) + 1
+    sizes += [
+        tuple(beyond if i == at else 1 for i in range(len(orders)))
+        for at in range(len(orders))
+        if beyond > max(3, *(size[at] for size in sizes))
+    ]
+    lengths = dict.fromkeys((*_PERIODS, *[beyond - 1] * (beyond > 4)))
+    for size, period in product(sizes, lengths if periods else [0]):
         yield dict(zip(orders, map(sp.Integer, size), strict=True)) | dict.fromkeys(periods, sp.Integer(period))
 
 
-def _by_name(text: str, noise: str | None) -> list[Subject]:
+def _by_name(text: str, noise: str | None, largest: int) -> list[Subject]:
     letters = re.compile(r"(?<=[(,\[_{ ])[pqPQdDsm](?=\s*(?:[),\]}]|$))")
     names = [n for n in dict.fromkeys(letters.findall(text)) if n != "d" or "F" not in text.upper()]
     if not names or not is_name(letters.sub("1", text)):
@@ -75,10 +96,10 @@ def _by_name(text: str, noise: str | None) -> list[Subject]:
     def numbered(orders: dict[sp.Symbol, sp.Expr]) -> Subject:
         return Subject(parse_model(letters.sub(lambda m: str(orders.get(sp.Symbol(m[0]), m[0])), text), noise), orders)
 
-    return [numbered(orders) for orders in _trials([sp.Symbol(name) for name in names])]
+    return [numbered(orders) for orders in _trials([sp.Symbol(name) for name in names], largest)]
 
 
-def _by_equation(text: str, noise: str | None) -> Iterator[Subject]:
+def _by_equation(text: str, noise: str | None, largest: int) -> Iterator[Subject]:
     """Read an equation with sums, dots, or letters for lags."""
     source = without_label(text)
     first, *rest = statements_of(source, ("Var", "var")) or [[]]
@@ -105,7 +126,7 @@ def _by_equation(text: str, noise: str | None) -> Iterator[Subject]:
     sigma2 = parse_model(
         f"{letters.series}_t = {letters.shock}_t", declarations.replace(f"_{letters.time}", "_t")
     ).sigma2
-    for values in _trials(orders):
+    for values in _trials(orders, largest):
         plain = Model(letters=letters, sigma2=sigma2)
         yield Subject(model_of(_Coefficients(plain, whole)(whole, values), plain), values)
 

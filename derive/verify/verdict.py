@@ -33,6 +33,7 @@ class Finding:
     reason: str = ""
     assumed: tuple[str, ...] = ()
     failure: Failure | None = None
+    convention: str = ""
 
 
 @dataclass(frozen=True)
