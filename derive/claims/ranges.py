@@ -17,8 +17,8 @@ ORDERINGS = ("<", ">", "<=", ">=", "!=")
 class Ranges:
     """`bounded` holds the letters whose least value is said, and `signed` those that may be negative.
 
-    `universal` holds the letters in "for all k". `helpers` gives the value of a letter that only counts multiples,
-    as k does in "h = 12 k, k = 1, 2, ...".
+    `universal` holds the letters in "for all k" or "k != 0". `helpers` gives the value of a letter that only counts
+    multiples, as k does in "h = 12 k, k = 1, 2, ...".
     """
 
     conditions: list[sp.Basic] = field(default_factory=list)
@@ -72,6 +72,7 @@ def _add_ordering(ranges: Ranges, sides: list[sp.Expr], relations: Sequence[str]
             ranges.bounded |= large.free_symbols
         elif right == 0 or (left.is_Symbol and right.is_Symbol and right.name not in "pqsm"):
             ranges.bounded |= (left - right).free_symbols  # Whereas k != 12 leaves the first lag unsaid.
+            ranges.universal |= left.free_symbols if right == 0 else set()
         ranges.signed |= {s for side in (left, right) for size in side.atoms(sp.Abs) for s in size.free_symbols}
         ranges.bounded |= {s for size in small.atoms(sp.Abs) for s in size.free_symbols}
         if small.is_negative or (relation != "!=" and large.is_nonpositive):

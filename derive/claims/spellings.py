@@ -98,7 +98,13 @@ class ClaimReader(FormulaReader):
         found = super().apply(head, argument)
         if found is None and self._is_unknown_function(head, argument):
             raise self.error(f"unknown symbol {self.text(head)}{self.text(argument)}", head)
+        if found is None and argument.bracket == "(" and self._parameter(head) and self._is_lag(argument.items[0]):
+            self.findings.doubts[f"{self.text(head)}{self.text(argument)} may be a function and not a product"] = None
         return found
+
+    def _is_lag(self, node: Node) -> bool:
+        is_letter = isinstance(node, Name) and not self._holds_model_letters(node) and not self.lag_operator(node)
+        return is_letter or (isinstance(node, Number) and node.text.isdecimal())
 
     def _is_unknown_function(self, head: Name, argument: Group) -> bool:
         """Return whether this is no product: nobody multiplies by (0), and gamma_u(k) is not gamma(u) times k."""
@@ -302,6 +308,11 @@ class ClaimReader(FormulaReader):
         is_weight = key in ("rho", "gamma", "pi", "mu", "psi") and not numbered
         if is_weight or (index.is_number and index != 0 and own is None and not self.is_general):
             return None
+        if own is None and (index == 0 or index.atoms(sp.Dummy)):
+            first = f"{key}_0 = 1, and " * (
+                sp.Tuple(*self._model.ma).has(*family) and f"{key}_0" not in map(str, family)
+            )
+            self.assume(f"{first}{key}_j = 0 outside the model's lags")
         return Coefficient(key, index)
 
     def _doubled(self, subscript: Node) -> sp.Expr | None:

@@ -99,7 +99,7 @@ def readings(link: Link, relink: Relink) -> Iterator[tuple[str, Link]]:
             rewritten(formal.Called, lambda _, size: formal.Called("conditional_loglik", size)),
         )
     if sides.has(Coefficient) and any(c.could_extract_minus_sign() for c in model.ma):
-        yield "theta_0 = -1", replace(link, first_weight=-1)
+        yield "the weight of lag 0 is -1 instead, as the MA terms are subtracted", replace(link, first_weight=-1)
 
 
 def _needs_a_start(link: Link) -> bool:

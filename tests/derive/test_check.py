@@ -127,6 +127,8 @@ def test_a_true_claim_is_proved_and_its_neighbour_refuted(model, claim, right, w
         (AR1, r"Var(x_t) = \sigma^2 \frac{1 - \phi^{2t}}{1 - \phi^2}", "starts from zeros"),
         (AR1, "q = 1 = 1", "nknown symbol q"),
         (AR1, r"\gamma_u(0) = 0", "nknown symbol"),
+        ("X_t = \\alpha X_{t-1} + Z_t", r"\alpha(2) = 0", "may be a function"),
+        (AR1, r"\rho(h) = \phi^h, h \ne 0", "not negative"),
         (AR1, r"R(0) = 0", "nknown symbol"),
         (AR1, r"E(x_{t-1} | x_t) = x_{t-1}", "moment of the past"),
         (AR1, r"E(w_t | x_t) = w_t", "moment of the past"),
@@ -196,6 +198,7 @@ def test_the_first_wrong_link_is_named():
 
 def test_a_pass_says_its_orders_and_assumptions():
     assert "q = 1, 2, 3, 4 and no other" in check("MA(q)", r"\gamma(h) = 0, |h| > q", seconds=120).reason
+    assert "theta_0 = 1" in check("MA(2)", r"\gamma_0 = \sigma^2 \sum_{j=0}^2 \theta_j^2").reason
     assert check(AR1, r"\rho_k = \phi \rho_{k-1}").assumed == ("k >= 1",)
 
 
