@@ -3,6 +3,7 @@
 Run it with `python benchmarks/derivation.py`. Each measurement is made in a new process, so no cache helps it.
 """
 
+import statistics
 import subprocess
 import sys
 import time
@@ -16,7 +17,7 @@ from sympy.core.random import seed
 
 from derive import ARMA
 
-ORDER = 4
+ORDER, ROUNDS = 4, 5
 LARGE = "ARMA(12,12)"
 ARMA_COMMAND = "from reports.cli.app import main; main()"
 CLOSED_FORM = (
@@ -69,12 +70,15 @@ def main() -> None:
         "the same, unsimplified": partial(solved, simplify=False, check=False),
     }
     with ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1) as pool:
-        results = list(pool.map(timed, routes.values()))
+        results = list(pool.map(timed, list(routes.values()) * ROUNDS))
     if any(values != results[0][1] for _, values in results):
         raise SystemExit("the routes disagree")
-    print(f"ARMA({ORDER},{ORDER}), gamma(0..{ORDER}) as SymPy expressions")
-    for name, (seconds, _) in zip(routes, results, strict=True):
-        print(f"  {name:24} {seconds:8.3f} s  ratio {seconds / results[0][0]:5.0f}")
+    print(f"ARMA({ORDER},{ORDER}), gamma(0..{ORDER}) as SymPy expressions, median of {ROUNDS}")
+    times = [[seconds for seconds, _ in results[at :: len(routes)]] for at in range(len(routes))]
+    for name, found in zip(routes, times, strict=True):
+        median = statistics.median(found)
+        ratio = median / statistics.median(times[0])
+        print(f"  {name:24} {median:8.3f} s  ratio {ratio:5.0f}  range {min(found):.3f} to {max(found):.3f} s")
     print(f"{LARGE}, whole process")
     for name, arguments in {
         "arma show": [PEAK_MEMORY + ARMA_COMMAND, "show", LARGE],

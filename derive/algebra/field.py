@@ -9,6 +9,7 @@ A polynomial that outgrows the field's budget raises `TooLarge`, and the caller 
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from functools import cmp_to_key
 from typing import Any
 
 import flint
@@ -121,7 +122,7 @@ class Field:
     def __init__(self, expressions: Iterable[sp.Expr], *, max_terms: int = 20_000, open_parts: bool = False) -> None:
         self.max_terms = max_terms
         self._open_parts = open_parts
-        self._monomials: dict[tuple, sp.Expr] = {}
+        self._monomials: dict[tuple, list[sp.Expr]] = {}
         self.generators = sorted(self._find_generators(expressions), key=symbol_key)
         self._ring = flint.fmpq_mpoly_ctx.get(("x", max(1, len(self.generators))), "lex")
         self._one = self._ring.constant(1)
@@ -180,13 +181,17 @@ class Field:
         return Ratio(self, polynomial, self._one)
 
     def expression(self, polynomial: Polynomial) -> sp.Expr:
-        return sp.Add(*(rational(coefficient) * self._monomial(powers) for powers, coefficient in polynomial.terms()))
+        return sp.Add(*(self._term(rational(coefficient), powers) for powers, coefficient in polynomial.terms()))
 
-    def _monomial(self, powers: tuple) -> sp.Expr:
-        # Kept, because building SymPy's products is most of the cost of a result.
+    def _term(self, coefficient: sp.Expr, powers: tuple) -> sp.Expr:
+        """Multiplying is most of a result's cost, and powers of symbols need only be put in SymPy's order."""
         if powers not in self._monomials:
-            self._monomials[powers] = sp.Mul(*(g ** int(n) for g, n in zip(self.generators, powers, strict=False) if n))
-        return self._monomials[powers]
+            found = (g ** int(n) for g, n in zip(self.generators, powers, strict=False) if n)
+            self._monomials[powers] = sorted(found, key=cmp_to_key(sp.Basic.compare))
+        factors = self._monomials[powers]
+        if all(generator.is_Symbol for generator in self.generators):
+            return sp.Mul(*[coefficient] * (coefficient != 1), *factors, evaluate=False)
+        return coefficient * sp.Mul(*factors)
 
     def coefficients(self, polynomial: Polynomial, variable: sp.Expr) -> list[Ratio]:
         """Return the coefficients of 1, `variable`, `variable`**2 and so on."""
