@@ -42,7 +42,8 @@ class Ratio:
             if denominator.is_zero():
                 raise ZeroDivisionError("division by an expression that is identically zero")
             common = numerator.gcd(denominator) * denominator.leading_coefficient()
-            numerator, denominator = numerator / common, denominator / common
+            if not common.is_one():
+                numerator, denominator = numerator / common, denominator / common
         if max(len(numerator), len(denominator)) > field.max_terms:
             raise TooLarge
         self.field, self.numerator, self.denominator = field, numerator, denominator

@@ -76,6 +76,9 @@ class ClaimReader(FormulaReader):
             and (head.text != "D" or self._is_random_group(argument))
         ):
             head = replace(head, text=_MOMENT_NAMES[head.text])
+        if (head.text, head.accent) == ("E", "hat") and argument.given and not self._parameter(head):
+            self.assume("a linear projection on the past is the conditional expectation")
+            head = replace(head, accent="")
         head = self._respelled(head)
         if head.accent and not self._is_series(head) and not self._is_shock(head):
             return None
@@ -263,7 +266,7 @@ class ClaimReader(FormulaReader):
 
     def _is_frequency(self, argument: Group) -> bool:
         names = [part.text for part in argument.walk() if isinstance(part, Name)]
-        return all(name in (*FREQUENCIES, "pi") for name in names) and (bool(names) or self._index(argument) == 0)
+        return all(name in (*FREQUENCIES, "pi") for name in names) and (bool(names) or 0 <= self._index(argument) < 1)
 
     def _accented(self, node: Name) -> sp.Expr:
         """Read a hat on a parameter or a shock as its true value, and on the series as a forecast."""
@@ -294,6 +297,8 @@ class ClaimReader(FormulaReader):
             if self._is_series(subscript):
                 dated = subscript.subscript if isinstance(subscript, Name) else None
                 return sp.sqrt(formal.Variance(self.read(subscript)) if dated else formal.Acovf(0))
+            if isinstance(subscript, Name) and self._is_series(self._plain(replace(subscript, accent="tilde"))):
+                return sp.sqrt(formal.Acovf(0))  # A tilde only takes the mean away.
             raise self.error(f"unknown symbol {self.text(node)}", node)
         family = [s for s in self._model.parameters if spelling_key(s.name).split("_")[0] == key and key != "sigma"]
         numbered = [s for s in family if s.name.rpartition("_")[2].isdecimal()]

@@ -4,6 +4,7 @@ Letters take their meaning from the model: rho is a coefficient if the model has
 """
 
 import difflib
+import re
 from dataclasses import replace
 
 import sympy as sp
@@ -85,6 +86,8 @@ class ExpressionReader(Reader):
                 end += 1
             inner = factors[at + 1 : end]
             if len(inner) == 1 and isinstance(inner[0], Power):
+                if self._is_also_squared_inside(inner[0]):
+                    continue
                 if not (isinstance(inner[0].base, Group) and isinstance(inner[0].base.items[0], Sum)):
                     raise self.error("this power is ambiguous", inner[0], "Write E(x^2) or (E(x))^2.")
             elif len(inner) < 2:
@@ -93,6 +96,12 @@ class ExpressionReader(Reader):
             factors[at + 1 : end] = [Group(span, "[", (Product(span, tuple(inner), ("",) * len(inner)),))]
             del operators[at + 2 : end]
         return Product(node.span, tuple(factors), tuple(operators))
+
+    def _is_also_squared_inside(self, power: Power) -> bool:
+        """Return whether E(x^2) stands in the same formula, so that E(x)^2 must be the square of the mean."""
+        inside = self.text(power.base)[1:-1].strip()
+        found = re.search(rf"E\}}?\s*[(\[]\s*{re.escape(inside)}\s*\^\{{?2\}}?\s*[)\]]\s*[-−]", self.source)
+        return found is not None and found.end() < power.span[0]
 
     def _is_random_group(self, node: Node) -> bool:
         names = [self._plain(part).text for part in node.walk() if isinstance(part, Name)]

@@ -115,7 +115,7 @@ class Claim:
 def _with_orders(ranges: Ranges, orders: Mapping[sp.Symbol, sp.Expr]) -> Ranges:
     return replace(
         ranges,
-        conditions=[condition.xreplace(orders) for condition in ranges.conditions],
+        conditions=[condition.subs(orders) for condition in ranges.conditions],
         helpers={letter: value.xreplace(orders) for letter, value in ranges.helpers.items()},
         bounded=ranges.bounded - set(orders),
     )

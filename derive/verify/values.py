@@ -1,5 +1,6 @@
 """Gives a side of a claim its exact value, once every index in it has one."""
 
+from contextlib import suppress
 from functools import cache
 from itertools import zip_longest
 
@@ -7,8 +8,8 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from derive import formal
-from derive.algebra.field import Field, Ratio
-from derive.algebra.parts import can_inline, expand_parts
+from derive.algebra.field import Field, Ratio, TooLarge
+from derive.algebra.parts import can_inline, expand_parts, parts_of
 from derive.algebra.special import with_sums_written_out
 from derive.claims.nodes import OUTSIDE, Coefficient, Dotted, Series
 from derive.errors import ArmaError
@@ -19,6 +20,7 @@ from derive.verify.growth import bound, is_small
 from derive.verify.operators import applied, as_operator, covariance_of_filters
 
 _MAX_SERIES_ORDER = 14
+_MAX_UNREDUCED_NODES, _MAX_REDUCED_TERMS = 3_000, 1_000
 _MOMENTS = (formal.Expectation, formal.Variance, formal.Covariance, formal.Correlation)
 
 
@@ -74,10 +76,8 @@ class Values:
             if any(arg.has(LAG) for arg in args):
                 return covariance_of_filters(node.func, args, self.model)
         found = formal.resolve(self.model, node.func(*args))
-        if not can_inline(found.expr):
-            raise ArmaError("its formulas are too large to compare")
         self.conditions.update(found.conditions)
-        return with_sums_written_out(expand_parts(found.expr))
+        return with_sums_written_out(_without_parts(found.expr))
 
     def _coefficient(self, letter: str, index: sp.Expr) -> sp.Expr:
         if not index.is_Integer:
@@ -125,6 +125,17 @@ class Values:
             )
             total += variable * (sum(weights[: found.start]) + top / sum(recursion)).expression()
         return total
+
+
+def _without_parts(expr: sp.Expr) -> sp.Expr:
+    """Write out named parts. A recursion's tree doubles with each lag, while its lowest terms stay short."""
+    if not can_inline(expr, _MAX_UNREDUCED_NODES) and (parts := parts_of([expr])):
+        with suppress(TooLarge):
+            field = Field([expr], max_terms=_MAX_REDUCED_TERMS, open_parts=True)
+            return field.all([*parts, expr])[-1].expression()
+    if not can_inline(expr):
+        raise ArmaError("its formulas are too large to compare")
+    return expand_parts(expr)
 
 
 def _by_variable(terms: list[sp.Expr], field: Field) -> list[tuple[sp.Expr, list[Ratio]]]:
