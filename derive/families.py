@@ -6,6 +6,7 @@ from typing import Any
 
 import sympy as sp
 
+from derive.algebra.numbers import whole
 from derive.algebra.polynomials import product, spread
 from derive.errors import ArmaError
 from derive.limits import MAX_ORDER, MAX_PERIOD
@@ -14,7 +15,6 @@ from derive.specification import SIGMA
 from derive.theory.deterministic import dummy
 from derive.theory.lags import ar_coefficients, ar_polynomial, ma_polynomial
 from derive.theory.structure import difference
-from derive.transforms import whole
 
 
 def ARMA(

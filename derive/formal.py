@@ -100,6 +100,9 @@ class Correlation(Formal):
     """Correlation(x, y[, date])."""
 
 
+MOMENTS = (Expectation, Variance, Covariance, Correlation)
+
+
 class Centred(Formal):
     """The series at a date, less its mean."""
 

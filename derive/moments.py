@@ -14,14 +14,12 @@ from sympy.core.function import AppliedUndef
 
 from derive.algebra.field import Field, TooLarge
 from derive.algebra.parts import Part, expand_parts, inline, is_random, parts_of
-from derive.algebra.polynomials import product as product_of
 from derive.algebra.rootsum import SumOverRoots
 from derive.algebra.textbook import textbook
 from derive.errors import ArmaError
-from derive.formulas import Formulas, FractionalFormulas, StartedFormulas
+from derive.formulas import Formulas, StartedFormulas
 from derive.model import Model
 from derive.theory.formula import Assumption, Formula
-from derive.theory.structure import difference
 
 # The coefficient of each product of random variables. The empty product holds the constant.
 Monomials = dict[tuple[sp.Expr, ...], sp.Expr]
@@ -126,10 +124,7 @@ class Moments:
 
     def _in_differences(self, x: sp.Expr) -> Monomials:
         """Write `x` in the differenced series as far as can be. A random walk has no moments, but its steps have."""
-        formulas, y = self.model.formulas, self.model.y
-        unit = formulas.unit_roots.unit
-        if isinstance(formulas, FractionalFormulas):
-            unit = product_of(unit, difference(1, formulas.whole_differences))
+        unit, y = self.model.formulas.differencing, self.model.y
         if x.is_Pow or (x.is_Mul and sum(map(is_random, x.args)) > 1):
             factors = x.args if x.is_Mul else [x.base] * int(x.exp)
             linear = [sp.Add(*(c * sp.Mul(*v) for v, c in self._in_differences(f).items())) for f in factors]

@@ -37,7 +37,6 @@ PROPERTIES = (
 )
 
 _INTERVAL = re.compile(r"\s*(?:forecast_)?interval\s*(\(.*\))\s*", re.DOTALL)
-_MOMENTS = (formal.Expectation, formal.Variance, formal.Covariance, formal.Correlation)
 
 
 @dataclass(frozen=True)
@@ -72,7 +71,7 @@ def answer(model: Model, text: str, point: Mapping[sp.Symbol, sp.Expr], valued: 
             "this is not a quantity of the model", source=text, hint="Try mean, gamma(2), rho(k) or mse(h)."
         )
     result = formal.resolve(valued, asked.xreplace(point))
-    if isinstance(asked, formal.Formal) and not isinstance(asked, _MOMENTS):
+    if isinstance(asked, formal.Formal) and not isinstance(asked, formal.MOMENTS):
         return Answer(asked, result)
     return Answer(asked, Formula(collected(result.expr)).resting_on(result))
 

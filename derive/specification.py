@@ -161,6 +161,12 @@ class Specification:
         return tuple(sorted(symbols, key=symbol_key))
 
     @property
+    def dynamic_parameters(self) -> list[sp.Symbol]:
+        """Those that occur in the lag polynomials or in d."""
+        found = sp.Tuple(*(c for part in self.components for c in (*part.ar, *part.ma, part.d))).free_symbols
+        return [symbol for symbol in self.parameters if symbol in found]
+
+    @property
     def y(self) -> sp.FunctionClass:
         """The series, as a function of time: `model.y(model.t - 1)`."""
         return self.letters.y

@@ -1,13 +1,12 @@
 """Makes one model from others: by differencing, detrending, starting, sampling and adding."""
 
-import operator
 from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any, TypeVar
 
 import sympy as sp
 
-from derive.algebra.numbers import exact
+from derive.algebra.numbers import exact, whole
 from derive.algebra.polynomials import cancel, product
 from derive.errors import ArmaError
 from derive.formulas import FractionalFormulas, Start
@@ -19,16 +18,6 @@ from derive.theory.lags import ar_coefficients, ar_polynomial, ma_polynomial
 from derive.theory.structure import difference, unit_roots
 
 AnyModel = TypeVar("AnyModel", bound=Specification)
-
-
-def whole(value: Any, what: str, least: int, most: int) -> int:
-    try:
-        number = operator.index(value)
-    except TypeError:
-        raise ArmaError(f"{what} is a whole number, not {value!r}") from None
-    if not least <= number <= most:
-        raise ArmaError(f"{what} lies between {least} and {most:,}, not {number}")
-    return number
 
 
 def integration_order(model: Specification) -> sp.Expr:

@@ -13,15 +13,12 @@ import numpy as np
 import sympy as sp
 
 from derive import ArmaError, Model
-from derive.algebra.polynomials import product
-from derive.formulas import FractionalFormulas
+from derive.algebra.numbers import whole
 from derive.inference.information import estimation
-from derive.theory.structure import difference
 from numeric import long_memory
 from numeric.checks import forecasts, moments, samples
 from numeric.checks.trial import FEWEST_PATHS, Check, Trial
 from numeric.filters import filtered, floats
-from numeric.inputs import whole_number
 from numeric.lambdified import ClosedForm, closed_form
 from numeric.paths import Paths, generator, simulator
 from numeric.points import Point, with_defaults
@@ -74,9 +71,7 @@ def check_by_simulation(
     """
     point = with_defaults(model, model.point((values or {}).items()))
     valued = model.subs(point)
-    paths = (
-        _usual_paths(valued) if paths is None else whole_number(paths, "the number of paths", FEWEST_PATHS, 5_000_000)
-    )
+    paths = _usual_paths(valued) if paths is None else whole(paths, "the number of paths", FEWEST_PATHS, 5_000_000)
     draw = simulator(valued, long_memory.covariances_by_quadrature)
     theory = theory or closed_form(model if _keeps_form(model, valued) else valued)
     trial = Trial(valued, theory, _keywords(theory.model, point), draw, paths, generator(seed))
@@ -140,11 +135,7 @@ def _inference_checks(trial: Trial, left_out: list[str]) -> Iterator[Check]:
 
 def _of_differences(trial: Trial, point: Point) -> Trial:
     """Return the trial of the differenced model, on the differences of the same paths."""
-    formulas, subject = trial.model.formulas, trial.theory.model
-    unit = formulas.unit_roots.unit
-    unit = (
-        product(unit, difference(1, formulas.whole_differences)) if isinstance(formulas, FractionalFormulas) else unit
-    )
+    unit, subject = trial.model.formulas.differencing, trial.theory.model
     lost = len(unit) - 1
 
     def draw(nobs: int, paths: int, rng: np.random.Generator, first: int) -> Paths:

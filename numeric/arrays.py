@@ -11,13 +11,14 @@ import numpy as np
 import sympy as sp
 from numpy.typing import ArrayLike
 
+from derive.algebra.numbers import whole
 from derive.algebra.polynomials import Scalar, trim
 from derive.theory.autocovariance import convolve, ma_autocovariances
 from derive.theory.invertible import invertible_equivalent
 from derive.theory.levinson import ar_moments, durbin_levinson, step_down
 from derive.theory.recursion import Recursion
 from numeric.guard import is_doubtful, require_stationary, tabulate
-from numeric.inputs import Array, common_shape, positive_array, real_array, whole_number
+from numeric.inputs import Array, common_shape, positive_array, real_array
 
 MAX_LAGS = 10_000_000
 
@@ -45,7 +46,7 @@ def pacf(ar: ArrayLike, ma: ArrayLike, nlags: int) -> Array:
 
 def psi(ar: ArrayLike, ma: ArrayLike, nlags: int) -> Array:
     """Return psi_0..psi_nlags. The model need not be stationary."""
-    (ar_columns, ma_columns, shape), count = _columns(ar, ma), whole_number(nlags, "nlags", 0, MAX_LAGS) + 1
+    (ar_columns, ma_columns, shape), count = _columns(ar, ma), whole(nlags, "nlags", 0, MAX_LAGS) + 1
 
     def kernel(_: Columns) -> Columns:
         return psi_weights(ar_columns, ma_columns, count)
@@ -55,7 +56,7 @@ def psi(ar: ArrayLike, ma: ArrayLike, nlags: int) -> Array:
 
 def forecast_error_variance(ar: ArrayLike, ma: ArrayLike, horizon: int, sigma2: ArrayLike = 1.0) -> Array:
     """Return the variances at steps 1..horizon. A non-invertible model goes by its invertible equivalent."""
-    (ar_columns, ma_columns, shape), count = _columns(ar, ma), whole_number(horizon, "the horizon", 1, MAX_LAGS)
+    (ar_columns, ma_columns, shape), count = _columns(ar, ma), whole(horizon, "the horizon", 1, MAX_LAGS)
     p = len(ar_columns)
     table = tabulate(
         lambda x: summed_squares(psi_weights(x[:p], x[p:], count)),
@@ -99,7 +100,7 @@ def partial_correlations(gamma: Columns) -> Columns:
 def _stationary_table(
     ar: ArrayLike, ma: ArrayLike, nlags: int, finish: Callable[[Columns], Columns], needs_ma_margin: bool = False
 ) -> Array:
-    (ar_columns, ma_columns, shape), count = _columns(ar, ma), whole_number(nlags, "nlags", 0, MAX_LAGS) + 1
+    (ar_columns, ma_columns, shape), count = _columns(ar, ma), whole(nlags, "nlags", 0, MAX_LAGS) + 1
     p = len(ar_columns)
 
     def kernel(inputs: Columns) -> Columns:

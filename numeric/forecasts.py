@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from derive import ArmaError, Model
 from derive.algebra.arithmetic import unnamed
+from derive.algebra.numbers import whole
 from derive.inference import losses
 from derive.inference.predictors import cumulated_target, projection
 from derive.inference.samples import stationary_part
@@ -20,7 +21,7 @@ from numeric.arrays import Columns, invertible_numbers, psi_weights, summed_squa
 from numeric.bound import Given, columns_of, pick, whole_numbers
 from numeric.compiled import Compiled
 from numeric.guard import is_stable, tabulate
-from numeric.inputs import Array, common_shape, positive_array, real_array, whole_number
+from numeric.inputs import Array, common_shape, positive_array, real_array
 from numeric.moments import MomentFunctions
 
 MAX_OBSERVATIONS = 5_000
@@ -46,7 +47,7 @@ class ForecastFunctions(MomentFunctions):
         if self.model.d != 0:
             return self.predictor(y, h, **parameters)
         date = self._date(parameters, needed=self._formulas.intercept.has(self.model.t))
-        compiled, values = self._forecast(whole_number(h, "the horizon", 1, MAX_LAG)), self._values(parameters)
+        compiled, values = self._forecast(whole(h, "the horizon", 1, MAX_LAG)), self._values(parameters)
         inputs = [*values, date, *_newest_first(y, self._p, "values"), *_newest_first(e, self._q, "one-step errors")]
 
         def check_invertible(x: Columns) -> Columns:
@@ -180,8 +181,8 @@ class ForecastFunctions(MomentFunctions):
 
     def _projected(self, n: int, h: int, parameters: Given) -> list[Array]:
         lost = len(self._unit) - 1
-        count = whole_number(n, "the number of observations", max(1, lost), MAX_OBSERVATIONS) - lost
-        target = cumulated_target(self._unit, whole_number(h, "the horizon", 1, MAX_OBSERVATIONS))
+        count = whole(n, "the number of observations", max(1, lost), MAX_OBSERVATIONS) - lost
+        target = cumulated_target(self._unit, whole(h, "the horizon", 1, MAX_OBSERVATIONS))
         return projection(self._correlations(count + h, parameters), count, target, unnamed)
 
 

@@ -1,6 +1,5 @@
 """Checks the numbers and arrays that users pass in."""
 
-import operator
 from collections.abc import Iterable
 from typing import Any
 
@@ -39,16 +38,6 @@ def positive_array(values: ArrayLike, what: str) -> Array:
     if (array <= 0).any():
         raise ArmaError(f"{what} must be positive, and is not{in_row(first_true(array <= 0))}")
     return array
-
-
-def whole_number(value: Any, what: str, least: int, most: int) -> int:
-    try:
-        number = operator.index(value)
-    except TypeError:
-        raise ArmaError(f"{what} must be a whole number, not {value!r}") from None
-    if not least <= number <= most:
-        raise ArmaError(f"{what} must lie between {least:,} and {most:,}, not {number:,}")
-    return number
 
 
 def common_shape(arrays: Iterable[Any]) -> tuple[int, ...]:

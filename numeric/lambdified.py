@@ -10,6 +10,7 @@ from sympy.core.function import AppliedUndef
 
 from derive import ArmaError, Model
 from derive.algebra.arithmetic import unnamed
+from derive.algebra.numbers import whole
 from derive.inference import likelihood, statistics
 from derive.inference.information import estimation
 from derive.inference.predictors import one_step_predictors
@@ -19,7 +20,7 @@ from numeric.bound import Given, columns_of, pick, whole_numbers
 from numeric.compiled import Compiled
 from numeric.forecasts import MAX_OBSERVATIONS, ForecastFunctions, history
 from numeric.guard import is_doubtful, is_stable, tabulate
-from numeric.inputs import Array, common_shape, real_array, whole_number
+from numeric.inputs import Array, common_shape, real_array
 
 
 def closed_form(model: Model) -> "ClosedForm":
@@ -49,7 +50,7 @@ class ClosedForm(ForecastFunctions):
         """Return the exact Gaussian log-likelihood: of the differences, for an integrated model."""
         levels = columns_of(history(y))
         is_ar = not self._q and self.model.d == 0
-        whole_number(len(levels), "the number of observations", len(self._unit), MAX_LAG if is_ar else MAX_OBSERVATIONS)
+        whole(len(levels), "the number of observations", len(self._unit), MAX_LAG if is_ar else MAX_OBSERVATIONS)
         x = self._deviations(levels, len(levels), parameters)
         # Past its order, an autoregression's predictions no longer change.
         count = min(len(x), self._p - len(self._unit) + 2) if is_ar else len(x)
@@ -63,7 +64,7 @@ class ClosedForm(ForecastFunctions):
     def residuals(self, y: ArrayLike, /, **parameters: ArrayLike) -> Array:
         """Return the residuals at the dates p + 1 to T, with zero for the shocks before."""
         first, values, levels = likelihood.first_residual(self.model), self._values(parameters), columns_of(history(y))
-        whole_number(len(levels), "the number of observations", first, MAX_LAG)
+        whole(len(levels), "the number of observations", first, MAX_LAG)
         ar, ma, _ = self._split(self._coefficients.on_arrays(values))
         found: list[Array] = [np.zeros(common_shape([*values, levels[0]]))] * (len(ma) + 1)
         for date in range(first, len(levels) + 1):
@@ -130,7 +131,7 @@ class ClosedForm(ForecastFunctions):
         """Return the variance of the mean of `size` observations."""
         self._formulas.require_stationary("variance of the sample mean")
         sizes = whole_numbers(size)
-        whole_number(int(sizes.min(initial=1)), "the number of observations", 1, MAX_LAG)
+        whole(int(sizes.min(initial=1)), "the number of observations", 1, MAX_LAG)
         rho = np.stack(np.broadcast_arrays(*self._correlations(int(sizes.max(initial=1)), parameters)), axis=-1)
         # Each further value adds its own variance and twice its covariances with those before.
         totals = np.cumsum(2 * np.cumsum(rho, axis=-1) - 1, axis=-1)

@@ -13,18 +13,16 @@ import sympy as sp
 
 from derive import ArmaError, Model
 from derive.algebra.field import Field
-from derive.algebra.numbers import as_rational
-from derive.algebra.polynomials import product
+from derive.algebra.numbers import as_rational, whole
 from derive.formulas import Formulas, FractionalFormulas, StartedFormulas
 from derive.specification import Origin, Specification
 from derive.theory.lags import ar_polynomial, ma_polynomial
 from derive.theory.levinson import step_down
-from derive.theory.structure import difference
 from numeric import long_memory
 from numeric.compiled import Compiled
 from numeric.filters import continued, filtered, floats
 from numeric.guard import is_doubtful
-from numeric.inputs import Array, whole_number
+from numeric.inputs import Array
 from numeric.points import with_defaults
 
 _MAX_VALUES = 10**9
@@ -52,10 +50,8 @@ def simulate(model: Model, nobs: int, paths: int = 1, seed: int | np.random.Gene
     """
     if not isinstance(model, Model):
         raise ArmaError(f"expected a model, not {model!r}", hint="Make one with ARMA or parse_model.")
-    nobs, paths = whole_number(nobs, "nobs", 1, _MAX_VALUES), whole_number(paths, "paths", 1, _MAX_VALUES)
-    whole_number(
-        nobs * paths * (model.origin.sampling[1] if model.origin else 1), "the number of values", 1, _MAX_VALUES
-    )
+    nobs, paths = whole(nobs, "nobs", 1, _MAX_VALUES), whole(paths, "paths", 1, _MAX_VALUES)
+    whole(nobs * paths * (model.origin.sampling[1] if model.origin else 1), "the number of values", 1, _MAX_VALUES)
     return simulator(model.subs(with_defaults(model)))(nobs, paths, generator(seed), first_date(model)).series
 
 
@@ -85,9 +81,7 @@ def simulator(model: Specification, covariances: Covariances = long_memory.covar
         formulas.mean()  # Refuses too few initial values.
     if not formulas.is_integrated:
         formulas.require_stationary("stationary distribution to simulate from")
-    rest, unit = formulas.differenced, formulas.unit_roots.unit
-    if isinstance(formulas, FractionalFormulas):
-        unit = product(unit, difference(1, formulas.whole_differences))
+    rest, unit = formulas.differenced, formulas.differencing
     changes = _long_memory(rest, covariances) if isinstance(rest, FractionalFormulas) else _Stationary(rest)
     start = floats(model.start.series[::-1]) if model.start else np.zeros(len(unit) - 1)
 

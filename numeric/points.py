@@ -15,7 +15,7 @@ _RANDOM_TRIES = 400
 
 def default_values(model: Model) -> Point:
     """Return 1 for each symbol that only scales the noise, and 0 for each that is only in an intercept or a start."""
-    dynamic = sp.Tuple(*(c for part in model.components for c in (*part.ar, *part.ma, part.d))).free_symbols
+    dynamic = model.dynamic_parameters
     noise = sp.Tuple(*(part.sigma2 * part.shock_scale for part in model.components)).free_symbols
     return {symbol: sp.Integer(symbol in noise) for symbol in model.parameters if symbol not in dynamic}
 

@@ -8,11 +8,11 @@ import sympy as sp
 
 from derive import ArmaError, Model, formal
 from derive.algebra.identity import SAMPLE_POINTS
+from derive.algebra.numbers import whole
 from derive.steps.data import Derivation
 from derive.steps.derivation import derivation
 from numeric import Agreement, check_by_simulation
 from numeric.checks.forecasts import LEVEL, LINLIN_WEIGHTS
-from numeric.inputs import whole_number
 from numeric.points import example_point
 from reports.files import compile_pdf, write_whole
 from reports.naming import family_name
@@ -26,7 +26,7 @@ def handout(model: Model, *, simulate: bool = True, seed: int = 0) -> "Handout":
     """Derive a model step by step, and unless told not to, check the results by simulation."""
     if not isinstance(model, Model):
         raise ArmaError(f"expected a model, not {model!r}", hint="Make one with ARMA or parse_model.")
-    seed = whole_number(seed, "the seed", 0, 2**63)
+    seed = whole(seed, "the seed", 0, 2**63)
     steps = derivation(model)
     if not simulate:
         return Handout(steps, seed)

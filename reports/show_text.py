@@ -9,7 +9,6 @@ from derive import Model
 from derive.algebra.numbers import approximate
 from derive.algebra.parts import Part
 from derive.algebra.rootsum import SumOverRoots
-from derive.formulas import Start
 from derive.printing.chains import links
 from derive.printing.glossary import Definition, Glossary
 from derive.printing.plain import PlainPrinter
@@ -88,12 +87,7 @@ class _Page:
             and len(model.ar) + len(model.ma) > 1
             and (shape.differences or shape.period > 1)
         )
-        start = model.start or Start(())
-        stated = [
-            (f(start.date - i), x)
-            for f, xs in ((model.y, start.series), (model.e, start.shocks))
-            for i, x in enumerate(xs)
-        ]
+        stated = model.start.stated(model.y, model.e).items() if model.start else ()
         return {
             "name": family_name(model),
             "equation": self.equation(named),

@@ -1,7 +1,9 @@
 """Exact numbers: reading them from Python, deciding their sign, and approximating them."""
 
 import numbers
+import operator
 from decimal import Decimal
+from typing import Any
 
 import sympy as sp
 
@@ -9,6 +11,16 @@ from derive.algebra.parts import inputs_of, parts_of
 from derive.errors import ArmaError
 
 DIGITS = 50
+
+
+def whole(value: Any, what: str, least: int, most: int) -> int:
+    try:
+        number = operator.index(value)
+    except TypeError:
+        raise ArmaError(f"{what} is a whole number, not {value!r}") from None
+    if not least <= number <= most:
+        raise ArmaError(f"{what} lies between {least} and {most:,}, not {number}")
+    return number
 
 
 def exact(value: object, what: str) -> sp.Expr:

@@ -137,7 +137,7 @@ class ClaimReader(MomentReader):
         )
 
     def _forecast_call(self, head: Name, argument: Group) -> sp.Expr | None:
-        """Read y_t(h) with any accent, e_t(h), f(t,h), MSE of a forecast, and sigma(h)."""
+        """Read y_t(h) with any accent, e_t(h), f(t,h), and MSE of a forecast."""
         if head.text in ("MSE", "mse") and self._is_random_group(argument):
             match self.read(argument):
                 case formal.Forecast(args=(horizon, _)) | formal.ForecastError(args=(horizon, _)):

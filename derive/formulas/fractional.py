@@ -10,6 +10,7 @@ import sympy as sp
 
 from derive.algebra.arithmetic import worked_out
 from derive.algebra.parts import inline
+from derive.algebra.polynomials import Coefficients, product
 from derive.algebra.textbook import tidy
 from derive.errors import ArmaError, NotStationary
 from derive.formulas.arguments import checked_horizon, whole_number
@@ -71,6 +72,10 @@ class FractionalFormulas(Formulas):
     def whole_differences(self) -> int:
         """How many differences bring d below 1/2."""
         return max(0, int(sp.floor(self.d + sp.S.Half))) if self.d.is_number else 0
+
+    @property
+    def differencing(self) -> Coefficients:
+        return product(self.unit_roots.unit, difference(1, self.whole_differences))
 
     @cached_property
     def differenced(self) -> Self:

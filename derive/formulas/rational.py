@@ -71,6 +71,11 @@ class Formulas:
     def unit_roots(self) -> UnitRoots:
         return unit_roots(ar_polynomial(self.ar))
 
+    @property
+    def differencing(self) -> Coefficients:
+        """The polynomial that turns the series into `differenced`."""
+        return self.unit_roots.unit
+
     @cached_property
     def differenced(self) -> Self:
         """The series that is left when the factor with the unit roots is applied."""

@@ -36,6 +36,10 @@ class Start:
     def values(self) -> tuple[sp.Expr, ...]:
         return (*self.series, *self.shocks)
 
+    def stated(self, y: sp.FunctionClass, e: sp.FunctionClass) -> dict[sp.Expr, sp.Expr]:
+        """Return each value by its dated variable."""
+        return {f(self.date - i): x for f, values in ((y, self.series), (e, self.shocks)) for i, x in enumerate(values)}
+
 
 @dataclass(frozen=True)
 class _Unknown:

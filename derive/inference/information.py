@@ -73,7 +73,7 @@ def estimation(model: Specification) -> "Estimation":
 
 @lru_cache(maxsize=16)
 def _estimation(template: Specification, point: tuple[tuple[sp.Symbol, sp.Expr], ...]) -> "Estimation":
-    if sp.Tuple(*template.ar, *template.ma, template.d).free_symbols:
+    if template.dynamic_parameters:
         return Estimation(template, dict(point))
     named, values = _with_usual_names(template)
     return Estimation(named, dict(point) | values)
@@ -82,8 +82,7 @@ def _estimation(template: Specification, point: tuple[tuple[sp.Symbol, sp.Expr],
 class Estimation:
     def __init__(self, template: Specification, point: Point) -> None:
         self.template, self.point = template, point
-        dynamic = sp.Tuple(*template.ar, *template.ma, template.d).free_symbols
-        self.parameters = [symbol for symbol in template.parameters if symbol in dynamic]
+        self.parameters = template.dynamic_parameters
         if len(self.parameters) > MAX_ESTIMATED:
             raise ArmaError(f"the information matrix is derived for up to {MAX_ESTIMATED} coefficients")
 

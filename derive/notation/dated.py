@@ -49,17 +49,23 @@ def dated_names(node: Node) -> Iterator[Dated]:
                 yield Dated(name, str(time))
 
 
+def dated_letters(node: Node, time: str) -> dict[str, Name]:
+    """Return the first use of each dated letter, by its key."""
+    first: dict[str, Name] = {}
+    for found in sorted(dated_names(node), key=lambda found: found.name.span):
+        if found.time == time:
+            first.setdefault(spelling_key(found.name.spelled), found.name)
+    return first
+
+
 def find_time(equation: Statement) -> str:
     counts = Counter(found.time for found in dated_names(equation))
     return "t" if "t" in counts or not counts else counts.most_common(1)[0][0]
 
 
 def find_letters(equation: Statement, source: str, declared_shock: str | None) -> Letters:
-    dated, time = sorted(dated_names(equation), key=lambda found: found.name.span), find_time(equation)
-    first: dict[str, Name] = {}
-    for found in dated:
-        if found.time == time:
-            first.setdefault(spelling_key(found.name.spelled), found.name)
+    time = find_time(equation)
+    first = dated_letters(equation, time)
     example = "A model looks like y_t = 0.5 y_{t-1} + e_t."
     if len(first) < 2:
         missing = "no shock" if first else "no dated series"
@@ -78,7 +84,7 @@ def find_letters(equation: Statement, source: str, declared_shock: str | None) -
     both_left = first[shock].span[1] <= equation.sides[0].span[1]
     if declared_shock is None:
         # u_t = 0.5 u_{t-1} + x_t is an autoregression, and e_t = x_t - 0.5 e_{t-1} an MA model solved for its shock.
-        recurs = sum(spelling_key(found.name.spelled) == series for found in dated) > 1
+        recurs = sum(spelling_key(found.name.spelled) == series for found in dated_names(equation)) > 1
         is_solved = shock in _SERIES and (not recurs or series in ("epsilon", "e"))
         swap = outranks and (both_left or is_solved or (series, shock.upper()) == ("a", "Z"))
     elif spelling_key(declared_shock) not in first:

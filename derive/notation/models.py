@@ -9,7 +9,7 @@ import sympy as sp
 from derive.errors import ArmaError
 from derive.letters import Letters, spelling_key
 from derive.model import Model
-from derive.notation.dated import find_letters, find_time
+from derive.notation.dated import dated_letters, find_letters, find_time
 from derive.notation.declarations import EXPECTATION_WORDS, VARIANCE_WORDS, Declarations
 from derive.notation.equations import EquationReader
 from derive.notation.initial import is_initial, with_initial_values
@@ -18,7 +18,7 @@ from derive.notation.names import EXAMPLES, is_name, named_model
 from derive.notation.parser import parse_expression, parse_statement, split_statements
 from derive.notation.reader import FUNCTIONS, Reader
 from derive.notation.syntax import Name, Statement
-from derive.notation.systems import dated_letters, system_model
+from derive.notation.systems import system_model
 
 _MOMENT_WORDS = (*VARIANCE_WORDS, *EXPECTATION_WORDS, "Cov", "cov", "Corr", "corr")
 _WORDS = (*FUNCTIONS, *_MOMENT_WORDS, "period")

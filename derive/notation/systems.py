@@ -14,22 +14,13 @@ from derive.algebra.field import Ratio
 from derive.errors import ArmaError
 from derive.letters import Letters, spelling_key
 from derive.model import Model
-from derive.notation.dated import SHOCKS, dated_names
+from derive.notation.dated import SHOCKS, dated_letters
 from derive.notation.declarations import Declarations
 from derive.notation.equations import EquationReader
-from derive.notation.syntax import Name, Node, Statement
+from derive.notation.syntax import Name, Statement
 from derive.transforms import added
 
 _MAX_EQUATIONS = 8
-
-
-def dated_letters(node: Node, time: str) -> dict[str, Name]:
-    """Return the first use of each dated letter, by its key."""
-    first: dict[str, Name] = {}
-    for found in sorted(dated_names(node), key=lambda found: found.name.span):
-        if found.time == time:
-            first.setdefault(spelling_key(found.name.spelled), found.name)
-    return first
 
 
 def system_model(equations: Sequence[Statement], source: str, time: str, declared: Declarations) -> Model:

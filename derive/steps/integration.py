@@ -115,11 +115,7 @@ def start_steps(board: Board, is_example: bool) -> Iterator[Step]:
         )
         return chain(board.y(origin + steps), terms(path.expr, *shocks))
 
-    stated = [
-        (f(origin - i), x)
-        for f, values in ((board.y, start.series), (board.e, start.shocks))
-        for i, x in enumerate(values)
-    ]
+    stated = list(start.stated(board.y, board.e).items())
     yield board.step(
         "substitute_back", *map(substituted, (1, 2, 3)), stated=stated, is_example=is_example, origin=origin
     )

@@ -91,7 +91,7 @@ def check(
 def _point(model: Model, values: Mapping[Any, Any]) -> dict[sp.Symbol, sp.Expr]:
     """Read values by name. A symbol may also be one that a transformation has already put into the model."""
     gone = {
-        key: sp.S(x)
+        key: x
         for key, x in values.items()
         if isinstance(key, sp.Symbol) and key not in model.parameters and isinstance(x, sp.Expr)
     }

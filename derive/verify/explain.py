@@ -138,18 +138,18 @@ def _is_trivial(link: Link, point: dict, places: list[dict]) -> bool:
 
 def right_formula(claim: Claim, place: Place) -> str | None:
     """Return the right formula, with the orders that it is for if the model is general."""
-    found, orders = _right_formula(claim, place), claim.subject.orders
+    orders = claim.subject.orders
     if any(len(letter.name) > 1 for letter in orders):
         return None  # The claim has no letter for where an infinite sum was cut.
+    found = _right_formula(claim, place)
     return found and ", ".join([found, *(f"{letter} = {n}" for letter, n in orders.items())])
 
 
 def _right_formula(claim: Claim, place: Place) -> str | None:
     """Return a chain's first quantity, as the author wrote it, with its value. For an identity, return the model."""
-    printer, model = _printer(claim), claim.subject.model
+    printer, model, link = _printer(claim), claim.subject.model, claim.read(place).link
     for side in (claim.chains[place.chain].statement.sides[0], *claim.sides(place)):
         with suppress(ArmaError):
-            link = claim.read(place).link
             asked = claim.reader().read(side).xreplace(claim.subject.orders)
             if (
                 not asked.has(formal.Formal)

@@ -35,14 +35,12 @@ Roots = Counter[sp.Expr]
 
 _MAX_ROOTS = 200
 _LEFT, _RIGHT = sp.Dummy("L1"), sp.Dummy("L2")
-_MOMENTS = (formal.Expectation, formal.Variance, formal.Covariance, formal.Correlation)
 _CONSTANT: Roots = Counter({sp.S.One: 1})
 
 
 class Irregular(ArmaError):
-    def __init__(self, expr: sp.Basic) -> None:
+    def __init__(self) -> None:
         super().__init__("no recursion is known that it follows")
-        self.expr = expr
 
 
 class NamedRoot(sp.Dummy):
@@ -102,7 +100,7 @@ def _times(left: Roots, right: Roots) -> Roots:
     if any(root.has(LAG, _LEFT, _RIGHT) for root in left) and any(root.has(LAG, _LEFT, _RIGHT) for root in right):
         # Each factor of a product of dated variables has a lag operator of its own.
         if any(root.has(_LEFT, _RIGHT) for root in (*left, *right)):
-            raise Irregular(LAG)
+            raise Irregular
         orders = ((_LEFT, _RIGHT), (_RIGHT, _LEFT))
         return _paired(*(_renamed(side, name) for side, name in zip((left, right), orders[0], strict=True))) | _paired(
             *(_renamed(side, name) for side, name in zip((left, right), orders[1], strict=True))
@@ -120,7 +118,7 @@ def _paired(left: Roots, right: Roots) -> Roots:
         for b, n in right.items():
             product[a * b] = max(product[a * b], m + n - 1)
     if product.total() > _MAX_ROOTS:
-        raise Irregular(LAG)
+        raise Irregular
     return product
 
 
@@ -147,13 +145,13 @@ class _Walk:
     def direction(self, form: sp.Expr) -> int:
         signs = {int(sp.sign(self._slope(form, index))) for index in self._indices} - {0}
         if len(signs) > 1:
-            raise Irregular(form)
+            raise Irregular
         return max(signs, default=0)
 
     def offset(self, form: sp.Expr) -> sp.Expr:
         constant = form.xreplace(dict.fromkeys(self._indices, sp.S.Zero))
         if not constant.is_Rational:
-            raise Irregular(form)
+            raise Irregular
         return abs(constant)
 
     def fraction(self, expr: sp.Basic) -> tuple[Roots, Roots]:
@@ -184,7 +182,7 @@ class _Walk:
     def _whole(self, expr: sp.Basic) -> Roots:
         top, bottom = self.fraction(expr)
         if bottom != _CONSTANT:
-            raise Irregular(expr)
+            raise Irregular
         return top
 
     def _atom(self, expr: sp.Basic) -> Roots:
@@ -197,7 +195,7 @@ class _Walk:
         if isinstance(expr, Coefficient):
             return self._sequence(Counter(), expr.args[1], len(self._model.ar) + len(self._model.ma))
         if self._model.d != 0:
-            raise Irregular(expr)
+            raise Irregular
         if isinstance(expr, formal.Acovf | formal.Acf | formal.Psi):
             return self._sequence(self._ar, expr.args[0])
         if isinstance(expr, formal.Pi):
@@ -206,7 +204,7 @@ class _Walk:
             return self._sequence(_paired(self._ar, self._ar) + _CONSTANT, expr.args[0])
         if isinstance(expr, formal.Mean):
             return self._sequence(self._path_roots(), expr.args[0] - self._anchor(expr.args[0]))
-        if isinstance(expr, _MOMENTS) and not (self._in_moment and _origins(expr)):
+        if isinstance(expr, formal.MOMENTS) and not (self._in_moment and _origins(expr)):
             return self._moment(expr)
         if self._in_moment and isinstance(expr, (AppliedUndef, formal.Forecast, formal.ForecastError)):
             return _CONSTANT
@@ -215,12 +213,12 @@ class _Walk:
         if isinstance(expr, formal.Forecast | formal.ForecastError):
             horizon, origin = expr.args
             return self._conditioned([origin + horizon], origin)
-        raise Irregular(expr)
+        raise Irregular
 
     def _slope(self, form: sp.Expr, index: sp.Symbol | None = None) -> sp.Expr:
         slope = form.diff(index or self._index)
         if not slope.is_Rational:
-            raise Irregular(form)
+            raise Irregular
         self.period = lcm(self.period, slope.q)
         return slope
 
@@ -230,7 +228,7 @@ class _Walk:
             inner = size.args[0]
             if size.free_symbols & self._indices:
                 if inner.has(sp.Abs):
-                    raise Irregular(form)
+                    raise Irregular
                 self._slope(inner)
                 self.changes.append((inner, 1))
                 self._width += 2 * int(sp.ceiling(self.offset(inner)))
@@ -278,14 +276,14 @@ class _Walk:
         """Return the roots of values at these dates and of their forecasts."""
         moves = bool(origin.free_symbols & self._indices)
         if moves and (self._model.start is not None or self._formulas.intercept.has(self._model.t)):
-            raise Irregular(origin)
+            raise Irregular
         forecasts = (_paired(self._sequence(self._path_roots(), date - origin), self._dated(origin)) for date in dates)
         return reduce(Counter.__or__, [*forecasts, *map(self._dated, dates)], _CONSTANT)
 
     def _moment(self, expr: formal.Formal) -> Roots:
         count = 2 if isinstance(expr, formal.Covariance | formal.Correlation) else 1
         arguments = [self._with_operators_applied(argument) for argument in expr.args[:count]]
-        origins = {origin for moment in expr.atoms(*_MOMENTS) for origin in _origins(moment)}
+        origins = {origin for moment in expr.atoms(*formal.MOMENTS) for origin in _origins(moment)}
         inside = sp.Tuple(*arguments)
         forecasts = inside.atoms(formal.Forecast, formal.ForecastError)
         dates = list({*(x.args[0] for x in inside.atoms(AppliedUndef)), *(x.args[0] + x.args[1] for x in forecasts)})
@@ -300,7 +298,7 @@ class _Walk:
             or is_dated
             or (isinstance(expr, formal.Correlation) and not is_plain)
         ):
-            raise Irregular(expr)
+            raise Irregular
         outer, self._in_moment = self._in_moment, True
         weights = [self._whole(argument) for argument in arguments]
         self._in_moment = outer
@@ -334,13 +332,13 @@ class _Walk:
                 {int(sp.sign(form.diff(counter)))} if last == sp.oo else set()
             )
             if {1, -1} <= ways:
-                raise Irregular(form)
+                raise Irregular
             self.changes += [(x, width) for x in at_ends]
             widest = max(widest, *(int(sp.ceiling(self.offset(x))) + width for x in at_ends))
         if len(ends) == 2:
             self.changes.append((ends[1] - ends[0], 2 * widest + 2))
         if inner.period > 1:
-            raise Irregular(expr)
+            raise Irregular
         extra = max(along.values(), default=0)
         return Counter({root: times + extra for root, times in self._at_ends(term, counter, ends).items()})
 

@@ -12,11 +12,10 @@ from derive.claims.nodes import PLUS_OR_MINUS, Coefficient, Series
 from derive.claims.ranges import Ranges
 from derive.claims.spellings import SAMPLE_SIZE
 from derive.errors import ArmaError
+from derive.formal import MOMENTS
 from derive.model import Model
 from derive.notation.reader import LAG
 from derive.verify.verdict import Assignment
-
-MOMENTS = (formal.Expectation, formal.Variance, formal.Covariance, formal.Correlation)
 
 _SIZE_LETTERS = ("T", "n", "N")
 _MAX_INDICES = 3

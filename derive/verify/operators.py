@@ -80,13 +80,7 @@ def _require_one_base(sides: list[sp.Expr]) -> None:
 def _in_oldest_values(sides: list[sp.Expr], model: Model) -> list[sp.Expr]:
     reduced, start = model.reduced(), model.start
     dates = sorted({x.args[0] for side in sides for x in side.atoms(model.y)}, key=lambda date: date.as_coeff_Add()[0])
-    known: dict[sp.Expr, sp.Expr] = {}
-    if start is not None:
-        known = {
-            f(sp.Integer(start.date - i)): x
-            for f, xs in ((model.y, start.series), (model.e, start.shocks))
-            for i, x in enumerate(xs)
-        }
+    known = start.stated(model.y, model.e) if start else {}
     first = sp.Integer(start.date + 1) if start else dates[0] + len(reduced.ar) if dates else sp.S.Zero
     count = dates[-1] - first + 1 if dates else sp.S.Zero
     if not count.is_Integer or count > 2 * MAX_ORDER:

@@ -105,7 +105,7 @@ def _grids(link: Link, masked: sp.Expr, split: bool) -> list[Assignment]:
         bounds = [bound(masked.xreplace(region), index, set(fresh), link.model) for index in fresh]
         counts = [found.start + found.order for found in bounds]
         if prod(counts) > _MAX_PLACES:
-            raise Irregular(masked)
+            raise Irregular
         for values in product(*map(range, counts)):
             numbers = dict(zip(fresh, map(sp.Integer, values), strict=True))
             place = {index: value.xreplace(numbers) for index, value in region.items()}

@@ -52,9 +52,8 @@ def admissible_points(model: Model, conditions: tuple[sp.Basic, ...]) -> Iterato
 
 @lru_cache(maxsize=2_000)
 def _point(model: Model, number: int) -> Assignment | None:
-    parts, draw = model.components, random.Random(number)
-    dynamic = sp.Tuple(*(c for part in parts for c in (*part.ar, *part.ma, part.d))).free_symbols
-    coefficients, others = ([s for s in model.parameters if (s in dynamic) == wanted] for wanted in (True, False))
+    coefficients, draw = model.dynamic_parameters, random.Random(number)
+    others = [symbol for symbol in model.parameters if symbol not in coefficients]
     point = {symbol: sp.Rational(_OTHER[(n + number) % len(_OTHER)]) for n, symbol in enumerate(others[::-1])}
     # Many coefficients are stationary or invertible together only if they are small.
     scale = 10 if len(coefficients) <= len(_SIMPLE[0]) else 100

@@ -21,7 +21,6 @@ from derive.verify.operators import applied, as_operator, covariance_of_filters
 
 _MAX_SERIES_ORDER = 14
 _MAX_UNREDUCED_NODES, _MAX_REDUCED_TERMS = 3_000, 1_000
-_MOMENTS = (formal.Expectation, formal.Variance, formal.Covariance, formal.Correlation)
 
 
 class Undefined(ArmaError):
@@ -30,11 +29,6 @@ class Undefined(ArmaError):
     def __init__(self, message: str, is_outside: bool = False) -> None:
         super().__init__(message)
         self.is_outside = is_outside
-
-
-class Diverges(ArmaError):
-    def __init__(self) -> None:
-        super().__init__("an infinite sum in it is not known to converge")
 
 
 class Values:
@@ -71,7 +65,7 @@ class Values:
             return self.model.y(args[0] + args[1]) if isinstance(node, formal.Forecast) else sp.S.Zero
         if isinstance(node, formal.Mse) and args[0].is_negative:
             raise Undefined("a horizon is negative", is_outside=True)
-        if isinstance(node, _MOMENTS):
+        if isinstance(node, formal.MOMENTS):
             args = [applied(arg, self.model) for arg in args]
             if any(arg.has(LAG) for arg in args):
                 return covariance_of_filters(node.func, args, self.model)
@@ -110,7 +104,7 @@ class Values:
         if found.has_denominator or found.order > _MAX_SERIES_ORDER:
             raise ArmaError("an infinite sum in it cannot be summed exactly")
         if not all(is_small(root, self.model) for root in found.roots):
-            raise Diverges
+            raise ArmaError("an infinite sum in it is not known to converge")
         places = range(found.start + 2 * found.order)
         terms = [as_operator(self._value(term.xreplace({counter: sp.Integer(n)}))) for n in places]
         field = Field(terms)
