@@ -181,7 +181,7 @@ class Specification:
         return self.letters.t
 
     def intercept_at(self, date: sp.Expr) -> sp.Expr:
-        return self.intercept.xreplace({self.t: sp.S(date)})
+        return self.intercept.xreplace({self.t: exact(date, "a date")})
 
     def subs(self, values: Mapping[Any, Any] | None = None, /, **named: Any) -> Self:
         """Return the model with values for some parameters, given by name or by symbol.

@@ -179,6 +179,7 @@ def test_models_are_immutable_values():
         (lambda: AR(ar=0.5), "list"),
         (lambda: AR(-1), "order"),
         (lambda: AR(1).acf(1.5), "whole number"),
+        (lambda: AR(1).intercept_at("1 + 1"), "a date"),
         (lambda: AR(1).acf("print(1)"), "real number"),
         (lambda: AR(1).acf(phi), "parameter"),
         (lambda: AR(1).acf(10**9), "go up to"),
