@@ -2,10 +2,12 @@
 
 import io
 import sys
+from importlib import import_module
+from pkgutil import iter_modules
 
 import typer
 
-from reports.cli import check, handout, show, simulate
+from reports import cli
 
 app = typer.Typer(
     help="Derive the formulas of an ARMA model, write them up, and check them or anyone else's.",
@@ -15,10 +17,10 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-app.command()(show.show)
-app.command()(handout.handout)
-app.command()(simulate.simulate)
-app.command()(check.check)
+# A command is a file of this package with a function of the same name.
+for found in iter_modules(cli.__path__):
+    if found.name != "app" and (command := getattr(import_module(f"reports.cli.{found.name}"), found.name, None)):
+        app.command()(command)
 
 
 def main() -> None:
