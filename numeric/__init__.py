@@ -3,6 +3,7 @@
 from numeric.agreement import Agreement, check_by_simulation
 from numeric.arrays import acf, acovf, forecast_error_variance, pacf, psi
 from numeric.checks.trial import Check
+from numeric.interop import from_statsmodels, to_statsmodels
 from numeric.lambdified import ClosedForm, closed_form
 from numeric.paths import simulate
 
@@ -15,7 +16,9 @@ __all__ = [
     "check_by_simulation",
     "closed_form",
     "forecast_error_variance",
+    "from_statsmodels",
     "pacf",
     "psi",
     "simulate",
+    "to_statsmodels",
 ]

@@ -6,9 +6,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from derive import ArmaError
+from derive import ArmaError, Model
 
 Array = NDArray[np.float64]
+
+
+def require_model(model: object) -> None:
+    if not isinstance(model, Model):
+        raise ArmaError(f"expected a model, not {model!r}", hint="Make one with ARMA or parse_model.")
 
 
 def in_row(index: tuple[int, ...]) -> str:

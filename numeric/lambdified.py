@@ -20,7 +20,7 @@ from numeric.bound import Given, columns_of, pick, whole_numbers
 from numeric.compiled import Compiled
 from numeric.forecasts import MAX_OBSERVATIONS, ForecastFunctions, history
 from numeric.guard import is_doubtful, is_stable, tabulate
-from numeric.inputs import Array, common_shape, real_array
+from numeric.inputs import Array, common_shape, real_array, require_model
 
 
 def closed_form(model: Model) -> "ClosedForm":
@@ -30,8 +30,7 @@ def closed_form(model: Model) -> "ClosedForm":
     >>> closed_form(AR(1)).acf([1, 2], phi=0.5)
     array([0.5 , 0.25])
     """
-    if not isinstance(model, Model):
-        raise ArmaError(f"expected a model, not {model!r}", hint="Make one with ARMA or parse_model.")
+    require_model(model)
     return ClosedForm(model)
 
 

@@ -22,7 +22,7 @@ from numeric import long_memory
 from numeric.compiled import Compiled
 from numeric.filters import continued, filtered, floats
 from numeric.guard import is_doubtful
-from numeric.inputs import Array
+from numeric.inputs import Array, require_model
 from numeric.points import with_defaults
 
 _MAX_VALUES = 10**9
@@ -48,8 +48,7 @@ def simulate(model: Model, nobs: int, paths: int = 1, seed: int | np.random.Gene
 
     An unset intercept is 0 and an unset sigma is 1. An integrated series with no initial values starts from zeros.
     """
-    if not isinstance(model, Model):
-        raise ArmaError(f"expected a model, not {model!r}", hint="Make one with ARMA or parse_model.")
+    require_model(model)
     nobs, paths = whole(nobs, "nobs", 1, _MAX_VALUES), whole(paths, "paths", 1, _MAX_VALUES)
     whole(nobs * paths * (model.origin.sampling[1] if model.origin else 1), "the number of values", 1, _MAX_VALUES)
     return simulator(model.subs(with_defaults(model)))(nobs, paths, generator(seed), first_date(model)).series
