@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import sympy as sp
 from sympy.core.function import UndefinedFunction
@@ -50,6 +50,8 @@ class Letters:
     dummy: str = "D"
     # The letter of the series that this one was differenced or detrended from.
     former: str = ""
+    # Which letters the user typed: none (""), those of the "equation", or "all", the lag operator's too.
+    typed: str = field(default="", compare=False)
 
     @property
     def y(self) -> UndefinedFunction:

@@ -1,14 +1,32 @@
-"""Writes files so that a failure leaves what was there before."""
+"""Reads a user's small text files, and writes files so that a failure leaves what was there before."""
 
 import os
 import shutil
-import subprocess
 import tempfile
 from pathlib import Path
 
 from derive import ArmaError
+from reports.decoding import decoded
 
-_TEX_SECONDS = 300
+_MAX_BYTES = 2**20
+
+
+def read_text(path: Path) -> str:
+    try:
+        with path.open("rb") as file:
+            content = file.read(_MAX_BYTES + 1)
+    except OSError as error:
+        raise ArmaError(f"cannot read {path}: {error.strerror or error}") from None
+    if len(content) > _MAX_BYTES:
+        raise ArmaError(f"{path} is larger than {_MAX_BYTES // 2**20} MB")
+    return decoded(content, str(path))
+
+
+def make_folder(path: Path) -> None:
+    try:
+        path.mkdir(exist_ok=True)
+    except OSError as error:
+        raise ArmaError(f"cannot make the folder {path}: {error.strerror or error}") from None
 
 
 def write_whole(path: Path, content: bytes) -> None:
@@ -22,22 +40,3 @@ def write_whole(path: Path, content: bytes) -> None:
             draft.replace(target)
     except OSError as error:
         raise ArmaError(f"cannot write {path}: {error.strerror or error}") from None
-
-
-def compile_pdf(latex: str) -> bytes:
-    engine = shutil.which("pdflatex")
-    if engine is None:
-        raise ArmaError("a PDF needs pdflatex, which is not installed", hint="Write a .tex or .md file instead.")
-    with tempfile.TemporaryDirectory() as folder:
-        Path(folder, "handout.tex").write_text(latex, encoding="utf-8")
-        command = [engine, "-no-shell-escape", "-interaction=nonstopmode", "-halt-on-error", "handout.tex"]
-        try:
-            run = subprocess.run(
-                command, cwd=folder, capture_output=True, stdin=subprocess.DEVNULL, timeout=_TEX_SECONDS
-            )
-        except subprocess.TimeoutExpired:
-            raise ArmaError(f"pdflatex did not finish in {_TEX_SECONDS} seconds") from None
-        if run.returncode:
-            faults = [line for line in run.stdout.decode(errors="replace").splitlines() if line.startswith("!")]
-            raise ArmaError(f"pdflatex failed: {' '.join(faults[:1])}", hint="Write a .tex file to see its source.")
-        return Path(folder, "handout.pdf").read_bytes()

@@ -14,8 +14,9 @@ from derive.steps.derivation import derivation
 from numeric import Agreement, check_by_simulation
 from numeric.checks.forecasts import LEVEL, LINLIN_WEIGHTS
 from numeric.points import example_point
-from reports.files import compile_pdf, write_whole
+from reports.files import write_whole
 from reports.naming import family_name
+from reports.pages.tex import compile_pdf
 from reports.rendering import render
 from reports.typeset import Typesetter
 

@@ -8,7 +8,7 @@ from markupsafe import Markup
 from derive.algebra.identity import Evidence
 from derive.algebra.numbers import approximate
 from derive.algebra.rootsum import SumOverRoots
-from derive.printing.breaking import aligned_rows
+from derive.printing.breaking import Chain, aligned_rows
 from derive.printing.chains import links
 from derive.printing.glossary import Glossary
 from derive.printing.latex import LatexPrinter
@@ -116,4 +116,4 @@ def _link(link: tuple[bool, str]) -> str:
 
 
 def _rows(lines: list[tuple[str, list[str], str]]) -> list[Markup]:
-    return [Markup(row) for row in aligned_rows(lines)] if lines else []
+    return [Markup(str(row)) for row in aligned_rows([Chain(*line) for line in lines])] if lines else []

@@ -1,103 +1,123 @@
-"""Breaks LaTeX formulas into lines that fit the page, from an estimate of their width."""
+"""Lays chains of equations out in aligned rows that fit the page."""
 
 import re
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 
-# In widths of one letter, for 11 point type and a text block of 16 cm.
-LINE_WIDTH = 70
-_MAX_ALIGNED_LEFT = 26
-_INDENT = 4
+from derive.printing.widths import TOKEN, width
 
-_TOKEN = re.compile(r"\\[a-zA-Z]+|\\.|.", re.DOTALL)
-_WIDTHS = {
-    **dict.fromkeys(("+", "-", r"\times", r"\pm"), 1.95),
-    **dict.fromkeys(("=", "<", ">", r"\approx", r"\leq", r"\geq", r"\neq"), 2.2),
-    **dict.fromkeys(("(", ")", "[", "]", "|", ",", ".", "'"), 0.65),
-    **dict.fromkeys((" ", r"\mathrm", r"\text", r"\hat", r"\tilde", r"\bar"), 0.0),
-    **dict.fromkeys((r"\bigl", r"\bigr", r"\biggl", r"\biggr"), 0.4),
-    **dict.fromkeys((r"\cos", r"\sin", r"\exp", r"\log", r"\sum"), 2.5),
-    **dict.fromkeys((r"\arccos", r"\arctan"), 5.0),
-    **dict.fromkeys("0123456789", 0.87),
-    r"\cdot": 1.2,
-    r"\sqrt": 1.5,
-    r"\quad": 1.8,
-    r"\qquad": 3.6,
-}
+# In ems: a text block of 15 cm in 11 point type, less the equation's number.
+LINE_WIDTH = 35.0
+
+_WIDEST_LEFT_SHARE = 0.35
+_COLUMN_GAP = 2.0
+_SHORT_LINK = 6.0
+_NEXT_FACTOR = re.compile(r"(?<=\)) (?:\\big+l)?\(")
 
 
-def width(latex: str) -> float:
-    return _group_width(iter(_TOKEN.findall(latex)), 1.0)
+@dataclass(frozen=True)
+class Chain:
+    r"""A left side and its links, such as `= x`, all in LaTeX.
+
+    `condition` is a range such as `k \geq 1`. `reasons` go with the links, in order, and may be empty.
+    """
+
+    left: str
+    links: Sequence[str] = ()
+    condition: str = ""
+    reasons: Sequence[str] = ()
 
 
-def _group_width(tokens: Iterator[str], scale: float, single: bool = False) -> float:
-    total = script = 0.0
-    for token in tokens:
-        if token == "}":
-            break
-        if token in "_^":
-            # A subscript and a superscript share their space.
-            size = _group_width(tokens, scale * 0.78, single=True) + 0.1
-            total, script = total + max(size - script, 0), size
-            continue
-        script = 0.0
-        if token == "{":
-            total += _group_width(tokens, scale)
-        elif token == r"\frac":
-            total += max(_group_width(tokens, scale, single=True), _group_width(tokens, scale, single=True)) + 0.5
-        else:
-            total += scale * (min(_WIDTHS.get(token, 1.0), 1.4) if scale < 1 else _WIDTHS.get(token, 1.0))
-        if single:
-            break
-    return total
+@dataclass(frozen=True)
+class Row:
+    left: str
+    right: str
+    reason: str = ""
+    opens_chain: bool = False
+
+    def __str__(self) -> str:
+        return f"{self.left} &{self.right}".strip() + (f" && {self.reason}" if self.reason else "")
 
 
-def aligned_rows(equations: Sequence[tuple[str, Sequence[str], str]]) -> list[str]:
-    """Return the rows of an `aligned` block. An equation is its left side, its links ("= x") and a trailing note."""
-    column = max(width(left) for left, _, _ in equations)
-    flush_left = column > _MAX_ALIGNED_LEFT
-    room = LINE_WIDTH - (0 if flush_left else column)
+def aligned_rows(chains: Sequence[Chain], room: float = LINE_WIDTH, end: str = "") -> list[Row]:
+    r"""Return the rows of an `aligned` block. With an `end`, such as a full stop, commas separate the chains.
+
+    >>> [str(row) for row in aligned_rows([Chain("a", ["= b", "= c"], "k > 0", ["", r"\text{why}"])], end=".")]
+    ['a &= b', '&= c, \\qquad k > 0. && \\text{why}']
+    """
+    column = max(width(chain.left) for chain in chains)
+    widest = max((width(link) for chain in chains for link in chain.links), default=0.0)
+    is_flush = column > _WIDEST_LEFT_SHARE * room and column + widest > room
+    room -= 0 if is_flush else column
     rows = []
-    for left, links, note in equations:
-        lines = _broken(left, room) if flush_left else [""]
-        for piece in [*links, *[rf"\qquad {note}"] * bool(note)]:
-            if lines == [""] or width(lines[-1]) + width(piece) <= room:
-                lines[-1:] = (
-                    _broken(f"{lines[-1]} {piece}".strip(), room) if lines == [""] else [f"{lines[-1]} {piece}"]
-                )
-            else:
-                lines += _broken(rf"\quad {piece}" if flush_left else piece, room)
-        rows += [f"{'' if flush_left or at else left + ' '}&{line}" for at, line in enumerate(lines)]
-    return rows
+    for number, chain in enumerate(chains, start=1):
+        first, *rest = _rows_of(chain, room, is_flush, end if number == len(chains) else "," * bool(end))
+        rows += [replace(first, opens_chain=True), *rest]
+    if max(width(row.right) for row in rows) + _COLUMN_GAP + max(width(row.reason) for row in rows) <= room:
+        return rows
+    return [part for row in rows for part in _with_reason_below(row, room)]
+
+
+def _with_reason_below(row: Row, room: float) -> list[Row]:
+    below = Row("", rf"\qquad \text{{[}}{row.reason}\text{{]}}".replace(r"}\text{", ""))
+    return [replace(row, reason=""), *[below] * (bool(row.reason) and width(below.right) <= room)]
+
+
+def _rows_of(chain: Chain, room: float, is_flush: bool, end: str) -> list[Row]:
+    links = list(chain.links) or [""]
+    reasons = [*chain.reasons, *[""] * len(links)]
+    tail = rf", \qquad {chain.condition}" if chain.condition else ""
+    lead = chain.left if is_flush else ""
+    fits = not any(reasons) and width(" ".join([lead, *links]) + tail + end) <= room
+    rows = [Row("", line) for line in _broken(lead, room)]
+    for link, reason in zip(links, reasons, strict=False):
+        may_join = fits or (width(link) <= _SHORT_LINK and not reason) or (is_flush and link is links[0])
+        if rows and may_join and width(f"{rows[-1].right} {link}") <= room:
+            rows[-1] = Row("", f"{rows[-1].right} {link}".strip(), reason or rows[-1].reason)
+        else:
+            *lines, last = _broken(rf"\quad {link}" if is_flush else link, room) or [""]
+            rows += [*(Row("", line) for line in lines), Row("", last, reason)]
+    if tail and width(rows[-1].right + tail) > room:
+        rows[-1] = replace(rows[-1], right=rows[-1].right + ",")
+        rows += [Row("", line) for line in _broken(tail.removeprefix(", "), room)]
+    else:
+        rows[-1] = replace(rows[-1], right=rows[-1].right + tail)
+    rows[-1] = replace(rows[-1], right=rows[-1].right + end)
+    return rows if is_flush else [replace(rows[0], left=chain.left), *rows[1:]]
 
 
 def _broken(latex: str, room: float) -> list[str]:
-    """Split before a + or - outside braces, and within as few brackets as the length of the line allows."""
+    """Split before a sign or a factor outside braces, and within as few brackets as the length of the line allows."""
     lines: list[str] = []
-    pieces = list(_pieces(latex))
+    pieces = [(text, depth, width(text)) for text, depth in _pieces(latex)] if latex else []
     while pieces:
-        used = _INDENT if lines else 0.0
-        fits: list[tuple[int, int]] = []
-        for count, (text, _) in enumerate(pieces, start=1):
-            used += width(text)
+        opening = "" if not lines else r"\qquad \times " if _NEXT_FACTOR.match(")" + pieces[0][0], 1) else r"\qquad "
+        used = width(opening)
+        fits: list[tuple[float, int]] = []
+        for count, (_, _, size) in enumerate(pieces, start=1):
+            used += size
             if used > room and fits:
                 break
             depth = pieces[count][1] if count < len(pieces) else -1
-            fits.append((depth if used > room / 2 or depth < 0 else 99, -count))
+            fits.append((depth if used > room / 3 or depth < 0 else 99, -count))
         count = -min(fits)[1]
-        lines.append((r"\qquad " if lines else "") + "".join(text for text, _ in pieces[:count]).strip())
+        lines.append(opening + "".join(text for text, *_ in pieces[:count]).strip())
         pieces = pieces[count:]
     return lines
 
 
-def _pieces(latex: str) -> Iterator[tuple[str, int]]:
-    """Yield the unbreakable pieces, each with the number of brackets open at its start."""
-    braces = brackets = start = depth = 0
-    for match in _TOKEN.finditer(latex):
-        token = match.group()
+def _pieces(latex: str) -> Iterator[tuple[str, float]]:
+    """Yield the unbreakable pieces, each with the cost of a break before it: the number of brackets that are open."""
+    braces = brackets = start = 0
+    cost = 0.0
+    for match in TOKEN.finditer(latex):
+        token, at = match.group(), match.start()
         braces += (token == "{") - (token == "}")
         brackets += (token in "([") - (token in ")]")
-        is_sign = latex[match.start() : match.start() + 3] in (" + ", " - ")
-        if not braces and (is_sign or token == "/") and match.start() > start:
-            yield latex[start : match.start()], depth
-            start, depth = match.start(), brackets
-    yield latex[start:], depth
+        if braces or at == start:
+            continue
+        is_sign = latex.startswith((" + ", " - ", r" \text{ and", r" \quad "), at) and latex[start:at] != r"\quad"
+        if is_sign or token == "/" or _NEXT_FACTOR.match(latex, at):
+            yield latex[start:at], cost
+            start, cost = at, brackets + 0.5 * (not is_sign)
+    yield latex[start:], cost

@@ -6,8 +6,9 @@ import unicodedata
 import sympy as sp
 
 from derive.letters import GREEK, GREEK_NAMES
-from derive.printing.breaking import LINE_WIDTH, width
+from derive.printing.breaking import LINE_WIDTH
 from derive.printing.printer import Printer
+from derive.printing.widths import width
 
 _COMMANDS = {name: name for name in GREEK} | {
     "lambda": "lambda",
@@ -22,7 +23,7 @@ _OPERATORS = {
     "acos": r"\arccos",
     "atan": r"\arctan",
     "exp": r"\exp",
-    "erfinv": r"\operatorname{erf}^{-1}",
+    "erfinv": r"\mathrm{erf}^{-1}",
     "log": r"\log",
 }
 _CALLED = {
@@ -41,6 +42,7 @@ _ESCAPES = {**{c: "\\" + c for c in "$%&#{}"}, "\\": r"\backslash ", " ": r"\ ",
 
 
 class LatexPrinter(Printer):
+    room = LINE_WIDTH
     max_exact_digits = 12
     product_sign = r" \cdot "
     relations = {"==": "=", "!=": r"\neq", "<": "<", ">": ">", "<=": r"\leq", ">=": r"\geq"}  # noqa: RUF012
@@ -91,10 +93,10 @@ class LatexPrinter(Printer):
         return _fenced("|", inner, "|")
 
     def root(self, inner: str) -> str:
-        return rf"\sqrt{{{inner}}}" if width(inner) < LINE_WIDTH - 20 else f"{self.bracket(inner)}^{{1/2}}"
+        return rf"\sqrt{{{inner}}}" if width(inner) < self.room - 11 else f"{self.bracket(inner)}^{{1/2}}"
 
     def fraction(self, top: str, bottom: str) -> str | None:
-        return rf"\frac{{{top}}}{{{bottom}}}" if max(width(top), width(bottom)) < LINE_WIDTH - 14 else None
+        return rf"\frac{{{top}}}{{{bottom}}}" if max(width(top), width(bottom)) < self.room - 7 else None
 
     def scientific(self, digits: str, exponent: int) -> str:
         return rf"{digits} \times 10^{{{exponent}}}"

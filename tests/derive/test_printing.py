@@ -9,9 +9,10 @@ from derive import AR, ARMA
 from derive.formal import Factors, Terms
 from derive.notation.parser import parse_expression
 from derive.notation.reader import FUNCTIONS, Reader
-from derive.printing.breaking import LINE_WIDTH, aligned_rows, width
+from derive.printing.breaking import LINE_WIDTH, Chain, aligned_rows
 from derive.printing.latex import LatexPrinter
 from derive.printing.plain import PlainPrinter
+from derive.printing.widths import width
 
 phi, theta, k = sp.symbols("phi theta k")
 LEAVES = st.sampled_from([phi, theta, *map(sp.Rational, ("2", "-3", "1/2", "-2/3", "-1")), phi**k, sp.sqrt(2)])
@@ -57,6 +58,6 @@ def test_terms_stand_in_textbook_order(expr, text):
 
 def test_a_long_formula_is_broken_and_loses_nothing():
     text = LatexPrinter(AR(1))(sp.expand((1 - phi + theta) ** 9) / sp.expand((2 + phi) ** 14))
-    rows = aligned_rows([("x", [f"= {text}"], "")])
-    assert len(rows) > 3 and all(width(row) <= LINE_WIDTH for row in rows)
+    rows = list(map(str, aligned_rows([Chain("x", [f"= {text}"])])))
+    assert len(rows) > 3 and all(width(row.replace("&", "")) <= LINE_WIDTH for row in rows)
     assert "".join(rows).replace(r"\qquad", "").replace("&", "").replace(" ", "") == f"x={text}".replace(" ", "")

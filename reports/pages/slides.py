@@ -1,0 +1,37 @@
+"""Shares the items of a document out among slides."""
+
+from collections.abc import Iterator
+from types import SimpleNamespace as Item
+
+from markupsafe import Markup
+
+_LINES = 16.0
+
+
+def frames_of(items: list[Item], title: Markup) -> list[Item]:
+    """Each frame has the `title` of its section and its `items`. `section` is set on the first of a section."""
+    frames: list[Item] = []
+    section, used = None, _LINES
+    for group in _groups(items):
+        lines = sum(item.lines for item in group)
+        if group[0].kind == "heading":
+            title, section, used = group[0].text, group[0], _LINES
+            continue
+        if used + lines > _LINES:
+            frames.append(Item(title=title, section=section, items=[]))
+            section, used = None, 0.0
+        frames[-1].items += group
+        used += lines
+    return frames
+
+
+def _groups(items: list[Item]) -> Iterator[list[Item]]:
+    """Keep a display on the slide of the words that lead to it."""
+    group: list[Item] = []
+    for item in items:
+        leads = len(group) == 1 and group[0].kind == "paragraph" and item.kind in ("display", "table", "bullets")
+        if group and not (leads and group[0].lines + item.lines <= _LINES):
+            yield group
+            group = []
+        group.append(item)
+    yield from [group] * bool(group)
