@@ -1,7 +1,7 @@
 """The one type of model, with its results as SymPy objects."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Self
 
 import sympy as sp
@@ -25,6 +25,11 @@ class Model(Specification):
     >>> ARMA(1, 1).subs(phi=0.5, theta=0.3).acf(1)
     92/139
     """
+
+    def _repr_latex_(self) -> str:
+        from derive.printing.notebook import model_latex
+
+        return model_latex(self)
 
     def mean(self) -> sp.Expr:
         return inline(self.formulas.mean().expr)
@@ -98,6 +103,10 @@ class Model(Specification):
     def starting_from(self, *values: Any, shocks: Iterable[Any] = (), date: int = 0) -> Self:
         """Return the model with the initial values y_0, y_{-1}, ..., and if `shocks` are given, e_0, e_{-1}, ..."""
         return transforms.started(self, values, shocks, date)
+
+    def unstarted(self) -> Self:
+        """Return the model without its initial values."""
+        return replace(self, start=None) if self.start else self
 
     def skip(self, n: int) -> Self:
         """Return the model of every n-th value."""

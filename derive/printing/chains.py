@@ -15,14 +15,29 @@ from derive.printing.printer import Printer
 Link = tuple[bool, str]
 
 
-def links(printer: Printer, sides: Sequence[sp.Expr], noise: set[sp.Symbol]) -> list[Link]:
-    """Print the sides, and then the last again in decimals if it is a number, or a number times the noise variance."""
+def links(printer: Printer, sides: Sequence[sp.Expr], noise: set[sp.Symbol], digits: int | None = None) -> list[Link]:
+    """Print the sides, and then the last again in decimals if it is a number, or a number times the noise variance.
+
+    `digits` limits those decimals, unless it would make a number that is not whole look whole.
+    """
     printed: list[Link] = []
-    for side in [*sides, *(_in_decimals(sides[-1], noise) if sides else [])]:
+    for at, side in enumerate([*sides, *(_in_decimals(sides[-1], noise) if sides else [])]):
         text = printer(side)
+        if at == len(sides) and digits:
+            is_known = printed[-1][0] or text == printed[-1][1]
+            text = printed[-1][1] if is_known else _shortened(printer, side, digits) or text
         if text not in [earlier for _, earlier in printed]:
             printed.append((printer.was_rounded, text))
     return printed
+
+
+def _shortened(printer: Printer, value: sp.Expr, digits: int) -> str | None:
+    usual, printer.digits = printer.digits, digits
+    try:
+        text = printer(value)
+    finally:
+        printer.digits = usual
+    return text if "." in text and "10^" not in text else None
 
 
 def _in_decimals(value: sp.Basic, noise: set[sp.Symbol]) -> list[sp.Expr]:

@@ -18,7 +18,11 @@ Definition = tuple[str, sp.Expr]
 class Glossary:
     """Follows one document. A name keeps its meaning until a later formula defines it anew."""
 
-    def __init__(self, model: Model, printer: Printer, reserved: Iterable[str] = ()) -> None:
+    def __init__(
+        self, model: Model, printer: Printer, reserved: Iterable[str] = (), families: Iterable[str] = ()
+    ) -> None:
+        """`families` are letters that are reserved with any subscript."""
+        self._families = set(map(spelling_key, families))
         self._printer = printer
         self._reserved = {spelling_key(name) for name in (*model.names, model.innovation.__name__, *reserved)}
         self._meaning: dict[str, sp.Basic] = {}
@@ -47,11 +51,14 @@ class Glossary:
             definitions.append((f"{self._printer.symbol(names[polynomial])}({self._printer(ROOT)})", polynomial))
         return definitions
 
+    def _is_barred(self, name: str) -> bool:
+        return spelling_key(name).partition("_")[0] in self._families
+
     def _claim(self, thing: sp.Basic, name: str, meaning: sp.Basic) -> bool:
         """Give `thing` a name that nothing else in the formula has, and return whether that name is new."""
-        while self._in_use.setdefault(spelling_key(name), meaning) != meaning:
+        while self._is_barred(name) or self._in_use.setdefault(spelling_key(name), meaning) != meaning:
             stem, mark, index = name.partition("_")
-            name = f"{stem}prime{mark}{index}"
+            name = f"{stem}_0" if stem == "omega" and not mark else f"{stem}prime{mark}{index}"
         self._printer.names[thing] = name
         is_new = self._meaning.get(name) != meaning
         self._meaning[name] = meaning

@@ -23,7 +23,7 @@ _OPERATORS = {
     "acos": r"\arccos",
     "atan": r"\arctan",
     "exp": r"\exp",
-    "erfinv": r"\mathrm{erf}^{-1}",
+    "erfinv": r"\, \mathrm{erf}^{-1}",
     "log": r"\log",
 }
 _CALLED = {
@@ -44,7 +44,7 @@ _ESCAPES = {**{c: "\\" + c for c in "$%&#{}"}, "\\": r"\backslash ", " ": r"\ ",
 class LatexPrinter(Printer):
     room = LINE_WIDTH
     max_exact_digits = 12
-    product_sign = r" \cdot "
+    product_sign = r" \times "
     relations = {"==": "=", "!=": r"\neq", "<": "<", ">": ">", "<=": r"\leq", ">=": r"\geq"}  # noqa: RUF012
 
     def symbol(self, name: str) -> str:

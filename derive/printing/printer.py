@@ -28,6 +28,7 @@ class Printer(ABC):
     digits = SIGNIFICANT_DIGITS
     product_sign: str
     relations: dict[str, str]
+    usual_polynomials = ("phi", "theta")
 
     def __init__(self, model: Model) -> None:
         self.names: dict[sp.Basic, str] = {}
@@ -45,9 +46,12 @@ class Printer(ABC):
             {spelling_key(s.name).split("_")[0] for c in part for s in c.free_symbols} for part in (model.ar, model.ma)
         )
         is_plain = model.d != 0 or not model.formulas.unit_roots.counts
+        ar, ma = map(spelling_key, self.usual_polynomials)
         self._polynomial_letters = {
-            formal.ArPolynomial: "phi" if ("phi" in in_ar or "phi" not in self._stems) and is_plain else "A",
-            formal.MaPolynomial: "theta" if "theta" in in_ma or "theta" not in self._stems else "M",
+            formal.ArPolynomial: self.usual_polynomials[0]
+            if (ar in in_ar or ar not in self._stems) and is_plain
+            else "A",
+            formal.MaPolynomial: self.usual_polynomials[1] if ma in in_ma or ma not in self._stems else "M",
         }
 
     def __call__(self, expr: sp.Basic) -> str:
@@ -197,7 +201,7 @@ class Printer(ABC):
     def _own(self, letter: str) -> str:
         """Return the letter of a quantity, marked with the series if the model has a coefficient of that name."""
         text = self.symbol(letter)
-        return self.subscript(text, self.symbol(self.letters.series)) if letter in self._stems else text
+        return self.subscript(text, self.symbol(self.letters.series)) if spelling_key(letter) in self._stems else text
 
     def _quantity(self, expr: formal.Formal) -> str:
         kind, args, series = type(expr), expr.args, self.letters.series

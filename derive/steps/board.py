@@ -8,11 +8,13 @@ import sympy as sp
 
 from derive.algebra.gathering import coefficients_in
 from derive.algebra.parts import Part
-from derive.formal import Acf, Centred, Mean, Psi, resolve, terms, times
+from derive.formal import Acf, ArPolynomial, Centred, MaPolynomial, Mean, Pi, Psi, resolve, terms, times
 from derive.letters import fresh_name
 from derive.model import Model
 from derive.steps.confirm import confirm
-from derive.steps.data import Equation, Indices, Step
+from derive.steps.conventions import QUANTITY_LETTERS, Conventions
+from derive.steps.data import Equation, Indices, Plan, Role, Step
+from derive.steps.nodes import TurnedPi, lowered
 from derive.theory.deterministic import dummies_in
 from derive.theory.formula import Formula
 from derive.theory.general_term import Recurrent
@@ -22,35 +24,102 @@ Quantity = Callable[[sp.Expr], sp.Expr]
 
 # A derivation lists this many equations of one pattern at most.
 MAX_LISTED = 14
+_MAX_LISTED_LONG = 3
+_USUAL_HORIZONS = 3
 _MAX_FULLY_CONFIRMED = 7
 _MAX_CONFIRMED_ORDER = 24
 _MAX_SHORT_OPERATIONS = 60
 
 
-def chain(*sides: sp.Expr | None, index: sp.Symbol | None = None, first: int = 0) -> Equation:
-    """Return the equation between the sides that are given, with none of them twice."""
-    return Equation(tuple(dict.fromkeys(sp.S(side) for side in sides if side is not None)), index, first)
+def chain(
+    *sides: sp.Expr | tuple[sp.Expr | None, str] | None, index: sp.Symbol | None = None, first: int = 0
+) -> Equation:
+    """Return the equation between the sides that are given, with none twice. A side may come with its reason."""
+    reasons: dict[sp.Expr, str] = {}
+    for side, reason in (side if isinstance(side, tuple) else (side, "") for side in sides):
+        if side is not None:
+            reasons.setdefault(sp.S(side), reason)
+    return Equation(tuple(reasons), index, first, reasons=tuple(reasons.values())[1:])
+
+
+def definition(left: sp.Expr, right: sp.Expr) -> Equation:
+    return Equation((left, right), is_definition=True)
+
+
+def first_cases(equation: Equation, count: int = 4) -> Equation:
+    """Return an equation that follows no recursion, to be confirmed at the first values of its index."""
+    values = range(equation.first, equation.first + count)
+    return replace(equation, points=tuple({equation.index: sp.Integer(n)} for n in values))
 
 
 def is_short(value: sp.Expr) -> bool:
     return not value.has(Part) and sp.count_ops(value) <= _MAX_SHORT_OPERATIONS
 
 
-def free_indices(model: Model) -> Indices:
-    taken = [*model.names, model.innovation.__name__]
-    choices = (["k", "tau", "s"], ["j", "i", "m"], ["h", "l", "n"], ["w", "omega", "nu"], ["z", "zeta", "x"])
-    return Indices(*(sp.Symbol(fresh_name(names, taken)) for names in choices))
+def free_indices(model: Model, conventions: Conventions | None = None) -> Indices:
+    wanted = conventions or Conventions(frequency="w")
+    taken = [*model.names, model.innovation.__name__, *(getattr(wanted, key) for key in QUANTITY_LETTERS)]
+    taken += [] if wanted.variable == model.letters.operator else [model.letters.operator]
+    choices = {
+        "lag": ["k", "tau", "s"],
+        "weight": ["j", "i", "m"],
+        "horizon": ["h", "l", "n"],
+        "frequency": ["w", "omega", "nu"],
+        "variable": ["z", "zeta", "x"],
+        "sample_size": ["T", "n", "N"],
+    }
+    own = {
+        key: getattr(wanted, key)
+        for key in choices
+        if fresh_name([getattr(wanted, key)], taken) == getattr(wanted, key)
+    }
+    for key, names in choices.items():
+        own.setdefault(key, fresh_name(names, [*taken, *own.values()]))
+    spare = fresh_name("kmnsr", [*taken, *own.values()])
+    return Indices(*map(sp.Symbol, [*(own[key] for key in choices), spare]))
 
 
 class Board:
     """A model, with shorthand for the pieces of its equations."""
 
-    def __init__(self, model: Model, indices: Indices) -> None:
-        self.model, self.indices = model, indices
+    def __init__(self, model: Model, indices: Indices, plan: Plan | None = None) -> None:
+        self.model, self.indices, self.plan = model, indices, plan or Plan()
         self.p, self.q = len(model.ar), len(model.ma)
         self.t, self.y, self.e = model.t, model.y, model.e
+        self.operator = sp.Symbol(model.letters.operator)
         self.ar = [(lag, c) for lag, c in enumerate(model.ar, start=1) if c != 0]
         self.ma = [(lag, c) for lag, c in enumerate((sp.S.One, *model.ma)) if c != 0]
+        self.pi_sign = -1 if self.plan.conventions.pi_sign == "minus" else 1
+
+    def of(self, model: Model) -> "Board":
+        return self if model is self.model else Board(model, self.indices, self.plan)
+
+    @property
+    def is_long(self) -> bool:
+        """Whether the model has so many terms that a few equations of a pattern say as much as all of them."""
+        return len(self.ar) + len(self.ma) > 8 or self.p + self.q > MAX_LISTED
+
+    def last_lag(self, needed: int) -> int:
+        """Return the lag up to which a list goes, if the argument itself needs it up to `needed`."""
+        return self.plan.lags or min(needed, _MAX_LISTED_LONG if self.is_long else MAX_LISTED)
+
+    @property
+    def horizons(self) -> range:
+        return range(1, (self.plan.horizons or _USUAL_HORIZONS - self.is_long) + 1)
+
+    def statement(self, reason: str, *equations: Equation, **facts: Any) -> Step:
+        """Return the step that states this model, by its recursion unless other equations are given."""
+        stated = equations or (chain(self.y(self.t), self.right_side(self.t)),)
+        return self.step(reason, *stated, role=Role.STATEMENT, **facts)
+
+    def result(self, reason: str, *equations: Equation, **facts: Any) -> Step:
+        return self.step(reason, *equations, role=Role.RESULT, **facts)
+
+    def key(self, reason: str, *equations: Equation, **facts: Any) -> Step:
+        return self.step(reason, *equations, role=Role.KEY, **facts)
+
+    def working(self, reason: str, *equations: Equation, **facts: Any) -> Step:
+        return self.step(reason, *equations, role=Role.WORKING, **facts)
 
     def step(
         self,
@@ -58,12 +127,13 @@ class Board:
         *equations: Equation,
         in_prose: Sequence[Equation] = (),
         conditions: Sequence[sp.Basic] = (),
+        role: Role = Role.STEP,
         **facts: Any,
     ) -> Step:
         """Return a step, once its equations are confirmed, and those that its wording states `in_prose`."""
         equations = tuple(map(self._affordable, equations))
         evidence = confirm(self.model, (*equations, *in_prose))
-        return Step(reason, self.model, equations, evidence, tuple(conditions), facts)
+        return Step(reason, self.model, equations, evidence, tuple(conditions), facts, role)
 
     def _affordable(self, equation: Equation) -> Equation:
         """Confirm a long recursion only at its first lags."""
@@ -71,23 +141,44 @@ class Board:
         is_long |= self.p + self.q > _MAX_CONFIRMED_ORDER
         if not is_long or index is None or equation.points or equation.case is not sp.true:
             return equation
-        return replace(equation, points=tuple({index: sp.Integer(equation.first + n)} for n in range(2)))
+        return first_cases(equation, 2)
 
     def letter(self, *choices: str) -> str:
         """Return the first of these letters that is free."""
-        taken = (name.split("_")[0] for name in self.model.names)
+        taken = [name.split("_")[0] for name in (*self.model.names, self.operator.name)]
+        taken += [getattr(self.plan.conventions, key) for key in QUANTITY_LETTERS]
         return fresh_name(choices, [*taken, *(index.name for index in vars(self.indices).values())])
 
     def value(self, quantity: sp.Expr) -> sp.Expr:
-        return resolve(self.model, quantity).expr
+        return resolve(self.model, lowered(self.model, quantity)).expr
 
     def short_value(self, quantity: sp.Expr) -> sp.Expr | None:
         """Return the value if it is short enough to tell the reader something."""
         value = self.value(quantity)
         return value if is_short(value) else None
 
+    def mean_at(self, date: sp.Expr) -> sp.Expr:
+        return Mean(date) if self.model.intercept.has(self.t) else Mean()
+
     def centred(self, date: sp.Expr) -> sp.Expr:
-        return self.y(date) if self.model.intercept == 0 else Centred(date)
+        if self.model.intercept == 0:
+            return self.y(date)
+        is_named = self.plan.conventions.deviations == "tilde"
+        return Centred(date) if is_named else terms(self.y(date), -self.mean_at(date))
+
+    def centred_right_side(self) -> sp.Expr:
+        t = self.t
+        return terms(self.ar_terms(lambda lag: self.centred(t - lag)), self.ma_terms(lambda lag: self.e(t - lag)))
+
+    def pi(self, index: sp.Expr | int) -> sp.Expr:
+        """Return a pi weight after the first, with the sign that the course gives it."""
+        return Pi(index) if self.pi_sign == 1 else TurnedPi(index)
+
+    def ar_polynomial(self, at: sp.Expr | int) -> sp.Expr:
+        return ArPolynomial(at) if self.p else sp.S.One
+
+    def ma_polynomial(self, at: sp.Expr | int) -> sp.Expr:
+        return MaPolynomial(at) if self.q else sp.S.One
 
     def ar_terms(self, at_lag: Callable[[int], sp.Expr], up_to: int | None = None) -> sp.Expr:
         """Return phi_1 at_lag(1) + phi_2 at_lag(2) + ..."""
@@ -128,8 +219,17 @@ class Board:
         formula = self._closed_form(quantity, whole)
         means = [part for part in formula.expr.atoms(Part) if part.name == "mu"]
         value = formula.expr.xreplace(dict.fromkeys(means if self.model.formulas.may_be_stationary else [], Mean()))
-        provisos = [condition for condition in formula.conditions if not condition.has(whole)]
-        return self.step(reason, *self._cases(quantity, value, whole, index, first), provisos=provisos)
+        provisos = [
+            condition for condition in formula.conditions if not condition.has(whole) and not self._follows(condition)
+        ]
+        return self.key(reason, *self._cases(quantity, value, whole, index, first), provisos=provisos)
+
+    def _follows(self, proviso: sp.Basic) -> bool:
+        """Return whether this only says that neither 1 nor -1 is an AR root, as stationarity does already."""
+        if not isinstance(proviso, sp.Ne) or not self.model.formulas.may_be_stationary:
+            return False
+        at_ends = sp.Mul(*(1 - sp.Add(*(c * end**lag for lag, c in self.ar)) for end in (1, -1)))
+        return sp.fraction(sp.cancel(at_ends / (proviso.lhs - proviso.rhs)))[1].is_number
 
     def _closed_form(self, quantity: Quantity, index: sp.Symbol) -> Formula:
         if (

@@ -17,17 +17,18 @@ from derive.algebra.special import in_normal_form
 from derive.errors import ArmaError
 from derive.formal import Forecast, Mse, resolve
 from derive.model import Model
-from derive.moments import Moments
+from derive.moments import Moments, monomials
 from derive.steps.data import Equation
+from derive.steps.nodes import lowered
 from derive.theory.deterministic import annihilator, by_season, dummies_in
 
 
 def confirm(model: Model, equations: tuple[Equation, ...]) -> Evidence:
     """Return the weakest evidence that any link rests on. Refuse if a link does not hold."""
     found = set()
-    for equation in equations:
+    for equation in (equation for equation in equations if not equation.is_definition):
         for sides, modulo in _instances(model, equation):
-            values = [in_normal_form(resolve(model, side).expr) for side in sides]
+            values = [_operator_applied(model, in_normal_form(resolve(model, lowered(model, x)).expr)) for x in sides]
             for left, right in pairwise(values):
                 remainder = [c for c in Moments(model).remainder(left - right).values() if c != 0]
                 seasons = (x for c in remainder for x in (by_season(c, model.t) if dummies_in(c) else [c]))
@@ -43,6 +44,19 @@ def confirm(model: Model, equations: tuple[Equation, ...]) -> Evidence:
                 hint="This is a fault in arma-derive, not in the model.",
             )
     return Evidence.SAMPLED if Evidence.SAMPLED in found else Evidence.PROVED
+
+
+def _operator_applied(model: Model, value: sp.Expr) -> sp.Expr:
+    operator = sp.Symbol(model.letters.operator)
+    if operator in model.parameters or not value.has(operator) or not value.has(model.y, model.e):
+        return value
+    return sp.Add(
+        *(
+            c * sp.Mul(*(variable.func(variable.args[0] - lag) for variable in variables))
+            for variables, polynomial in monomials(value).items()
+            for (lag,), c in sp.Poly(polynomial, operator).terms()
+        )
+    )
 
 
 def _instances(model: Model, equation: Equation) -> Iterator[tuple[list[sp.Expr], sp.Expr | None]]:

@@ -4,44 +4,48 @@ from collections.abc import Iterator
 
 import sympy as sp
 
-from derive.algebra.parts import named
 from derive.algebra.polynomials import spacing
-from derive.formal import Acf, Acovf, ArPolynomial, LongRunVariance, MaPolynomial, Pacf, Spectrum, terms, times
-from derive.steps.board import MAX_LISTED, Board, chain
+from derive.formal import Acf, Acovf, LongRunVariance, Pacf, Spectrum, terms, times
+from derive.steps.board import Board, chain
 from derive.steps.data import Step
+from derive.steps.definitions import defined
 from derive.steps.forms import satellite_lags, shape_of
-from derive.theory.lags import all_numbers, ar_polynomial
+from derive.steps.nodes import ArGain, FirstOfTwo, MaGain
+from derive.theory.lags import all_numbers, ar_polynomial, ma_polynomial
 from derive.theory.roots import roots_of
+from derive.theory.spectrum import spectrum
 
 # Past these orders a closed form in the roots says less than the recursion does.
 _MAX_SYMBOLIC_ORDER = 4
 _MAX_NUMERIC_ORDER = 14
+# A longer spectrum is given as its two gains.
+_MAX_JOINED_OPERATIONS = 26
 
 
 def acf_steps(board: Board) -> Iterator[Step]:
-    k = board.indices.lag
-    lags = range(1, min(max(board.q, board.p, 2 if board.p else 1), MAX_LISTED if not board.p else 4) + 1)
-    shape = shape_of(board.model.ar, board.model.ma)
-    lags = lags if shape.period == 1 else range(1, 3)
+    k, shape = board.indices.lag, shape_of(board.model.ar, board.model.ma)
+    needed = 2 if shape.period > 1 else min(max(board.q, board.p, 2), 4) if board.p else max(board.q, 1)
+    lags = range(1, board.last_lag(needed) + 1)
     ratios = [chain(Acf(n), Acovf(n) / Acovf(0), board.short_value(Acf(n))) for n in lags]
-    yield board.step("divide_by_variance", *ratios)
+    cuts_off = not board.p or not board.model.invertible_equivalent().ar
+    order = board.p // spacing(ar_polynomial(board.model.ar)) if board.p else 0
+    most = _MAX_NUMERIC_ORDER if all_numbers(board.model.ar) else _MAX_SYMBOLIC_ORDER
+    is_closed = not cuts_off and len(shape.factors(shape.ar)) == 1 and order <= most
+    yield defined(board, Acf)
+    is_needed = not is_closed or order > 1 or board.plan.lags is not None
+    yield (board.key if not board.p else board.result if is_needed else board.step)("divide_by_variance", *ratios)
     if shape.period > 1:
-        satellites = [chain(Acf(n), board.short_value(Acf(n))) for n in satellite_lags(shape) if n > 2]
+        satellites = [chain(Acf(n), board.short_value(Acf(n))) for n in satellite_lags(shape) if n > lags[-1]]
         has_both = len(shape.ar.short) + len(shape.ma.short) > 2
-        yield board.step(
+        yield board.result(
             "satellites", *(row for row in satellites if len(row.sides) > 1), period=shape.period, has_both=has_both
         )
     if not board.p:
-        yield board.step("acf_cuts_off", chain(Acf(k), sp.S.Zero, index=k, first=board.q + 1))
+        yield board.result("acf_cuts_off", chain(Acf(k), sp.S.Zero, index=k, first=board.q + 1))
         return
     recursion = chain(Acf(k), board.ar_terms(lambda lag: Acf(k - lag)), index=k, first=board.q + 1)
-    cuts_off = not board.model.invertible_equivalent().ar
-    yield board.step("acf_recursion", recursion, cuts_off=cuts_off)
-    if cuts_off:
-        return
-    order = board.p // spacing(ar_polynomial(board.model.ar))
-    is_product = len(shape.factors(shape.ar)) > 1
-    if not is_product and order <= (_MAX_NUMERIC_ORDER if all_numbers(board.model.ar) else _MAX_SYMBOLIC_ORDER):
+    yield (board.step if board.p == 1 else board.result)("acf_recursion", recursion, cuts_off=cuts_off)
+    if is_closed:
         yield board.general_step("acf_closed_form", Acf, k)
         cycles = {root.period: root for root in roots_of(ar_polynomial(board.model.ar)) if root.period is not None}
         if cycles:
@@ -49,21 +53,31 @@ def acf_steps(board: Board) -> Iterator[Step]:
 
 
 def pacf_steps(board: Board) -> Iterator[Step]:
-    k, rho, last = board.indices.lag, Acf, Pacf(2)
-    second = terms(rho(2), -(rho(1) ** 2)) / terms(sp.S.One, -(rho(1) ** 2))
-    inner = named("phi_2_1", times(rho(1), terms(sp.S.One, -last)))
-    yield board.step(
-        "first_partial_correlations",
-        chain(Pacf(1), rho(1), board.short_value(Pacf(1))),
-        chain(last, second, board.short_value(last)),
-        in_prose=[chain(rho(1), inner + last * rho(1)), chain(rho(2), inner * rho(1) + last)],
-    )
-    top = terms(rho(3), -times(inner, rho(2)), -times(last, rho(1)))
-    bottom = terms(sp.S.One, -times(inner, rho(1)), -times(last, rho(2)))
-    yield board.step("durbin_levinson", chain(Pacf(3), top / bottom, board.short_value(Pacf(3))))
+    k, rho, inner, last, one = board.indices.lag, Acf, FirstOfTwo(), Pacf(2), sp.S.One
+
+    def shown(lag: int) -> sp.Expr | None:
+        return (
+            None
+            if board.is_long and not all_numbers((*board.model.ar, *board.model.ma))
+            else board.short_value(Pacf(lag))
+        )
+
+    yield defined(board, Pacf)
+    if board.p + board.q:
+        equations = chain(rho(1), terms(inner, times(last, rho(1)))), chain(rho(2), terms(times(inner, rho(1)), last))
+        yield board.working("prediction_equations", *equations)
+        second = terms(rho(2), -(rho(1) ** 2)) / terms(one, -(rho(1) ** 2))
+        yield board.result(
+            "first_partial_correlations", chain(Pacf(1), rho(1), shown(1)), chain(last, second, shown(2))
+        )
+    if board.q or board.p > 2:
+        top = terms(rho(3), -times(inner, rho(2)), -times(last, rho(1)))
+        bottom = terms(one, -times(inner, rho(1)), -times(last, rho(2)))
+        rows = chain(inner, times(rho(1), terms(one, -last))), chain(Pacf(3), top / bottom, shown(3))
+        yield board.working("durbin_levinson", *rows)
     if not board.q:
-        final = [chain(Pacf(board.p), board.model.ar[-1])] if board.p else []
-        yield board.step("pacf_cuts_off", *final, chain(Pacf(k), sp.S.Zero, index=k, first=board.p + 1))
+        final = [chain(Pacf(board.p), board.model.ar[-1])] if board.p > 2 else []
+        yield board.key("pacf_cuts_off", *final, chain(Pacf(k), sp.S.Zero, index=k, first=board.p + 1))
     elif (board.p, board.q) == (0, 1):
         yield board.general_step("pacf_of_ma1", Pacf, k, first=1)
     elif board.model.invertible_equivalent().ma:
@@ -71,8 +85,24 @@ def pacf_steps(board: Board) -> Iterator[Step]:
 
 
 def spectrum_steps(board: Board) -> Iterator[Step]:
-    w = board.indices.frequency
-    yield board.step("spectrum", chain(Spectrum(w), board.value(Spectrum(w))))
-    ratio = times(board.model.sigma2, MaPolynomial(1) ** 2 / ArPolynomial(1) ** 2)
+    w, model, one = board.indices.frequency, board.model, sp.S.One
+    top, bottom = MaGain(w) if board.q else one, ArGain(w) if board.p else one
+    filtered = times(model.sigma2 / (2 * sp.pi), top / bottom)
+    sides = ((top, ma_polynomial(model.ma)), (bottom, ar_polynomial(model.ar)))
+    gains = [chain(gain, 2 * sp.pi * spectrum((), polynomial[1:], w)) for gain, polynomial in sides if gain != 1]
+    value = board.value(Spectrum(w))
+    yield defined(board, Spectrum)
+    if not gains:
+        yield board.key("flat_spectrum", chain(Spectrum(w), value))
+    elif sp.count_ops(value) <= _MAX_JOINED_OPERATIONS:
+        yield board.step("filtered_noise", chain(Spectrum(w), filtered))
+        yield board.working("gains", *gains)
+        yield board.key("spectrum", chain(Spectrum(w), value))
+    else:
+        yield board.result("filtered_noise", chain(Spectrum(w), filtered))
+        yield board.result("gains", *gains)
+    ratio = times(model.sigma2, board.ma_polynomial(1) ** 2 / board.ar_polynomial(1) ** 2)
     long_run = LongRunVariance()
-    yield board.step("long_run_variance", chain(long_run, times(2 * sp.pi, Spectrum(0)), ratio, board.value(long_run)))
+    yield board.result(
+        "long_run_variance", chain(long_run, times(2 * sp.pi, Spectrum(0)), ratio, board.short_value(long_run))
+    )

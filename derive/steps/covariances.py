@@ -7,7 +7,8 @@ import sympy as sp
 from derive.algebra.parts import Part, named
 from derive.formal import Acovf, Expectation, Psi, terms, times
 from derive.steps.board import MAX_LISTED, Board, chain, is_short
-from derive.steps.data import Step
+from derive.steps.data import Equation, Step
+from derive.steps.definitions import defined
 from derive.steps.elimination import eliminate
 from derive.theory.lags import all_numbers
 
@@ -16,43 +17,57 @@ _MAX_SOLVED_ORDER = 5
 
 
 def autocovariance_steps(board: Board) -> Iterator[Step]:
+    yield defined(board, Acovf)
     if not board.p:
         yield from _moving_average_steps(board)
         return
-    t, k, j, sigma2 = board.t, board.indices.lag, board.indices.weight, board.model.sigma2
-    past = board.centred(t - k)
-    series = board.ar_terms(lambda lag: Expectation(times(board.centred(t - lag), past)))
-    shocks = board.ma_terms(lambda lag: Expectation(times(board.e(t - lag), past)))
-    yield board.step("multiply", chain(Acovf(k), terms(series, shocks), index=k))
-    yield board.step(
-        "cross_moments",
-        chain(Expectation(times(board.e(t - j), board.centred(t))), times(Psi(j), sigma2), index=j),
-        chain(Expectation(times(board.e(t + j), board.centred(t))), sp.S.Zero, index=j, first=1),
-    )
-    lags = range(min(max(board.p, board.q), MAX_LISTED) + 1)
-    yield board.step(
-        "yule_walker", *(chain(Acovf(n), terms(_ar_side(board, n), _shock_side(board, n))) for n in lags), last=lags[-1]
-    )
-    forcing = [_forcing(board, n) for n in range(board.p + 1)]
-    if board.q:
-        sums = [chain(_shock_side(board, n), _with_value(board, n)) for n in lags if n <= board.q]
-        if any(len(equation.sides) > 1 for equation in sums):
-            yield board.step("insert_psi", *(equation for equation in sums if len(equation.sides) > 1))
-    elimination = eliminate(board, forcing)
+    yield from _yule_walker_steps(board)
+    k, last = board.indices.lag, max(board.p, board.q)
+    elimination = eliminate(board, [_forcing(board, n) for n in range(board.p + 1)])
     if elimination:
-        yield board.step("eliminate", *elimination[: board.p])
-        yield board.step("variance_equation", *elimination[board.p :])
-    listed = lags if board.p <= _MAX_SOLVED_ORDER or all_numbers(board.model.ar) else range(3)
-    values = [board.value(Acovf(n)) for n in listed]
+        yield from [board.working("eliminate", *elimination[: board.p])] * (board.p > 1)
+        yield board.working("variance_equation", *elimination[board.p :])
+    is_whole = not board.is_long and (board.p <= _MAX_SOLVED_ORDER or all_numbers(board.model.ar))
+    values = [board.value(Acovf(n)) for n in range(last + 1 if is_whole else 3)]
     names = {part.name for value in values for part in value.atoms(Part)}
-    yield board.step(
+    yield board.key(
         "solution",
         *(chain(Acovf(n), value) for n, value in enumerate(values)),
         eliminated=bool(elimination),
         form="staged" if "g" in names else "factored" if names else "plain",
     )
     recursion = chain(Acovf(k), board.ar_terms(lambda lag: Acovf(k - lag)), index=k, first=board.q + 1)
-    yield board.step("autocovariance_recursion", recursion)
+    yield board.result("autocovariance_recursion", recursion)
+
+
+def _yule_walker_steps(board: Board) -> Iterator[Step]:
+    t, k, j, sigma2 = board.t, board.indices.lag, board.indices.second_lag, board.model.sigma2
+    now, past = board.centred(t), board.centred(t - k)
+    shocks = board.ma_terms(lambda lag: Expectation(times(board.e(t - lag), past)))
+    yield board.working(
+        "multiply",
+        chain(
+            Acovf(k),
+            Expectation(times(now, past)),
+            (None if board.is_long else Expectation(times(board.centred_right_side(), past)), "by_deviations"),
+            (terms(board.ar_terms(lambda lag: Acovf(k - lag)), shocks), "linearity"),
+            index=k,
+        ),
+    )
+    if board.q:
+        shared = chain(Expectation(times(board.e(t - j), now)), times(sigma2, Psi(j)), index=j)
+        later = chain(Expectation(times(board.e(t + j), now)), sp.S.Zero, index=j, first=1)
+    else:
+        shared = chain(Expectation(times(board.e(t), now)), sigma2)
+        later = chain(Expectation(times(board.e(t), past)), sp.S.Zero, index=k, first=1)
+    yield board.working("cross_moments", shared, later)
+
+    def equation(n: int) -> Equation:
+        left, value = _ar_side(board, n), _with_value(board, n) if board.q >= max(n, 1) else None
+        return chain(Acovf(n), terms(left, _shock_side(board, n)), None if value is None else terms(left, value))
+
+    lags = range(min(max(board.p, board.q), 2 if board.is_long else MAX_LISTED) + 1)
+    yield board.step("yule_walker", *map(equation, lags), last=lags[-1])
 
 
 def _moving_average_steps(board: Board) -> Iterator[Step]:
@@ -61,7 +76,9 @@ def _moving_average_steps(board: Board) -> Iterator[Step]:
     def expansion(date: sp.Expr) -> sp.Expr:
         return board.ma_terms(lambda lag: board.e(date - lag))
 
-    yield board.step("multiply_ma", chain(Acovf(k), Expectation(times(expansion(t), expansion(t - k))), index=k))
+    product = Expectation(times(board.centred(t), board.centred(t - k)))
+    expanded = Expectation(times(expansion(t), expansion(t - k)))
+    yield board.working("multiply_ma", chain(Acovf(k), product, (expanded, "by_deviations"), index=k))
     equations = []
     for n in range(board.q + 1):
         pairs = [(c, theta[lag - n], lag) for lag, c in board.ma if lag - n in theta]
@@ -71,13 +88,13 @@ def _moving_average_steps(board: Board) -> Iterator[Step]:
         ]
         if pairs:
             equations.append(chain(Acovf(n), terms(*squares), board.value(Acovf(n))))
-    yield board.step(
+    yield board.key(
         "same_dates",
         *equations[: MAX_LISTED + 1],
+        chain(Acovf(k), sp.S.Zero, index=k, first=board.q + 1),
         has_gaps=len(equations) <= board.q,
         complete=len(equations) <= MAX_LISTED + 1,
     )
-    yield board.step("no_shared_dates", chain(Acovf(k), sp.S.Zero, index=k, first=board.q + 1))
 
 
 def _ar_side(board: Board, n: int) -> sp.Expr:

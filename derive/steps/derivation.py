@@ -1,34 +1,94 @@
 """Puts the sections of a derivation in order."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import chain
 
+import sympy as sp
+
+from derive.algebra.parts import parts_of
 from derive.errors import ArmaError
 from derive.model import Model
 from derive.steps import long_memory
 from derive.steps.board import Board, free_indices
 from derive.steps.correlations import acf_steps, pacf_steps, spectrum_steps
 from derive.steps.covariances import autocovariance_steps
-from derive.steps.data import Derivation, Indices, Section, Step
+from derive.steps.data import Derivation, Equation, Plan, Role, Section, Step
 from derive.steps.decisions import loss_steps, predictor_steps
+from derive.steps.definitions import Reader, stated
 from derive.steps.estimation import asymptotic_steps, estimator_steps, likelihood_steps
+from derive.steps.examples import example_steps, keeps_form
 from derive.steps.forecasts import equivalent_steps, error_steps, forecast_steps
-from derive.steps.integration import start_steps, trend_steps, unit_root_steps
-from derive.steps.sampling import Sampling, relettered, with_symbols
+from derive.steps.integration import overdifference_steps, start_steps, trend_steps, unit_root_steps
+from derive.steps.restyling import general_form
+from derive.steps.sampling import Sampling, relettered
 from derive.steps.setup import model_steps, root_steps, standard_form
 from derive.steps.weights import mean_steps, pi_steps, psi_steps
 from derive.theory.lags import ma_polynomial
 from derive.theory.structure import unit_roots
 
-Sections = dict[str, Iterable[Step]]
+# Each is derived only when it is read.
+Topics = dict[str, Iterable[Step]]
 
+SECTIONS = (
+    *("model", "roots", "mean", "psi", "autocovariances", "acf", "pacf", "spectrum", "overdifferencing", "start"),
+    *("forecasts", "errors", "losses", "predictor", "likelihood", "estimators", "asymptotics"),
+    *("example", "simulation", "summary", "comparison"),
+)
+# The topics that say what the model is. No derivation goes without them.
+MODEL_TOPICS = ("model", "unit_roots", "sources", "implied", "fractional")
+
+_PART_OF = {"level_psi": "psi", "observed_moments": "autocovariances", "filter": "autocovariances"}
+_NOT_SUMMARISED = ("losses", "predictor", "likelihood", "estimators", "example")
+_MAX_SUMMARISED_PARTS = 12
+_MAX_SUMMARISED_OPERATIONS = 160
 _MAX_EXAMPLE_ORDER = 3
 _MAX_PREDICTED_ORDER = 6
+# With more symbols than this, a model that has values is derived in its numbers.
+_MAX_GENERAL_SYMBOLS = 4
 
 
-def derivation(model: Model) -> Derivation:
-    """Return the confirmed steps from a model's equation to its forecasts and the theory of its estimates."""
+def derivation(model: Model, plan: Plan | None = None) -> Derivation:
+    """Return the confirmed steps from a model's equation to its forecasts and the theory of its estimates.
+
+    A small model that has had values put in is derived in its symbols, and the values make a worked example.
+    """
+    plan = plan or Plan()
+    _require_derivable(model)
+    general, point = general_form(model)
+    has_example = bool(point) and plan.wants("example") and model.start is None and general.subs(point) == model
+    is_general = has_example and len(general.dynamic_parameters) <= _MAX_GENERAL_SYMBOLS and keeps_form(general, model)
+    subject = general if is_general else relettered(model) if model.origin else model
+    board = Board(subject, free_indices(general, plan.conventions), plan)
+    topics = _of_sampled(board) if model.origin else _of_long_memory(board) if subject.d != 0 else _of_arma(board)
+    if has_example and (general.d == 0) == (model.d == 0) and general.common_factor() == model.common_factor() == 1:
+        topics["example"] = example_steps(board.of(model), general, point)
+    reader, sections = Reader(board), []
+    for topic, steps in topics.items():
+        if topic in MODEL_TOPICS or plan.wants(_PART_OF.get(topic, topic)):
+            kept = _at_detail(steps, plan.detail, keeps_all=topic == "example")
+            sections.append(Section(topic, tuple(reader.completed(kept, topic not in ("sources", "implied")))))
+    found = tuple(section for section in sections if section.steps)
+    wants_summary = plan.wants("summary") and plan.detail != "formulas"
+    return Derivation(subject, board.indices, found, plan, tuple(_summary(found, reader)) if wants_summary else ())
+
+
+def _summary(sections: Iterable[Section], reader: Reader) -> Iterator[Section]:
+    """Gather the results that are short enough to repeat."""
+    reader.forget_subject()
+    for section in sections:
+        results = [step for step in section.steps if step.is_result and section.topic not in _NOT_SUMMARISED]
+        kept = [step for step in _at_detail(results, "formulas", keeps_all=False) if _is_brief(step)]
+        if kept:
+            yield Section(section.topic, tuple(reader.completed(kept)))
+
+
+def _is_brief(step: Step) -> bool:
+    sides = sp.Tuple(*(side for equation in step.equations for side in equation.sides), *step.conditions)
+    return len(parts_of([sides])) <= _MAX_SUMMARISED_PARTS and sp.count_ops(sides) <= _MAX_SUMMARISED_OPERATIONS
+
+
+def _require_derivable(model: Model) -> None:
     if model.start is None and not model.formulas.is_integrated:
         model.formulas.require_stationary("mean or autocovariances to derive")
     if model.start is None and unit_roots(ma_polynomial(model.formulas.ma)).counts & model.formulas.unit_roots.counts:
@@ -36,40 +96,53 @@ def derivation(model: Model) -> Derivation:
             "a unit root cancels between the AR and MA parts, so the intercept only builds up a deterministic trend",
             hint="Set the intercept to 0, or write the trend itself, as in y_t = a + b t + e_t.",
         )
-    model, indices = relettered(model) if model.origin else model, free_indices(model)
-    if model.origin is not None:
-        sections = _of_sampled(model, indices)
-    else:
-        sections = _of_long_memory(model, indices) if model.d != 0 else _of_arma(model, indices)
-    found = (Section(topic, tuple(steps)) for topic, steps in sections.items())
-    return Derivation(model, indices, tuple(section for section in found if section.steps))
 
 
-def _of_arma(model: Model, indices: Indices) -> Sections:
-    unstarted = replace(model, start=None) if model.start else model
+def _at_detail(steps: Iterable[Step], detail: str, keeps_all: bool) -> Iterator[Step]:
+    left_out = {"full": (), "brief": (Role.WORKING,), "formulas": (Role.WORKING, Role.STEP)}[detail]
+    for step in steps:
+        if keeps_all or detail == "full":
+            yield step
+        elif step.role not in left_out:
+            yield replace(step, equations=tuple(shortened(equation, detail) for equation in step.equations))
+
+
+def shortened(equation: Equation, detail: str) -> Equation:
+    """Return just the ends of a chain: of any on a sheet of formulas, and otherwise of one that is argued."""
+    if len(equation.sides) <= 2 or not (detail == "formulas" or any(equation.reasons)):
+        return replace(equation, reasons=())
+    return replace(equation, sides=(equation.sides[0], equation.sides[-1]), reasons=())
+
+
+def _of_arma(given: Board) -> Topics:
+    model = given.model
+    unstarted = model.unstarted()
     standard = standard_form(unstarted)
-    board, formulas = Board(standard, indices), standard.formulas
-    changes = Board(standard.differenced(), indices) if formulas.is_integrated else board
-    sections: Sections = {"model": model_steps(Board(unstarted, indices), board)}
+    board, formulas = given.of(standard), standard.formulas
+    changes = board.of(standard.differenced()) if formulas.is_integrated else board
+    topics: Topics = {"model": model_steps(given.of(unstarted), board)}
     if formulas.is_integrated:
-        sections["unit_roots"] = unit_root_steps(board, changes)
+        topics["unit_roots"] = unit_root_steps(board, changes)
     is_stationary = changes.model.formulas.may_be_stationary
     if is_stationary:
-        sections |= _moment_sections(changes)
+        topics |= _moment_topics(changes)
+        topics["overdifferencing"] = (
+            overdifference_steps(changes, changes is not board) if board.plan.detail != "formulas" else []
+        )
     if model.start is not None:
-        sections["start"] = start_steps(Board(standard_form(model), indices), is_example=False)
+        topics["start"] = start_steps(board.of(standard_form(model)), is_example=False)
     elif formulas.is_integrated and board.p + board.q <= _MAX_EXAMPLE_ORDER:
         zeros = [0] * (len(formulas.unit_roots.unit) - 1)
-        sections["start"] = start_steps(Board(standard.starting_from(*zeros), indices), is_example=True)
+        topics["start"] = start_steps(board.of(standard.starting_from(*zeros)), is_example=True)
     if not formulas.may_be_stationary:
-        sections["level_psi"] = chain([board.step("levels", is_integrated=is_stationary)], psi_steps(board))
+        topics["level_psi"] = chain([stated(board, "levels", is_integrated=is_stationary)], psi_steps(board))
     # With a complete start, a model that is not invertible is not forecast through its equivalent.
     if formulas.innovations is formulas or model.formulas.innovations is not model.formulas:
-        sections |= _forecast_sections(board)
-    return sections | (_sample_sections(changes, is_differenced=changes is not board) if is_stationary else {})
+        topics |= _forecast_topics(board)
+    return topics | (_sample_topics(changes) if is_stationary else {})
 
 
-def _moment_sections(board: Board) -> Sections:
+def _moment_topics(board: Board) -> Topics:
     return {
         "roots": root_steps(board),
         "mean": trend_steps(board) if board.model.intercept.has(board.t) else mean_steps(board),
@@ -81,49 +154,51 @@ def _moment_sections(board: Board) -> Sections:
     }
 
 
-def _forecast_sections(board: Board) -> Sections:
-    invertible = Board(board.model.invertible_equivalent(), board.indices)
+def _forecast_topics(board: Board) -> Topics:
+    invertible = board.of(board.model.invertible_equivalent())
+    # Whichever of these topics is read first uses this up.
+    opening = equivalent_steps(board, invertible)
     return {
-        "forecasts": chain(equivalent_steps(board, invertible), pi_steps(invertible), forecast_steps(invertible)),
-        "errors": error_steps(invertible),
-        "losses": loss_steps(invertible),
+        "forecasts": chain(opening, pi_steps(invertible), forecast_steps(invertible)),
+        "errors": chain(opening, error_steps(invertible)),
+        "losses": chain(opening, loss_steps(invertible)),
     }
 
 
-def _sample_sections(board: Board, is_differenced: bool) -> Sections:
-    is_small = len(board.ar) + len(board.ma) <= _MAX_PREDICTED_ORDER
-    opening = [board.step("back_to_differences")] if is_differenced else []
+def _sample_topics(board: Board) -> Topics:
+    is_small = len(board.ar) + len(board.ma) <= _MAX_PREDICTED_ORDER and not board.is_long
     return {
-        "predictor": chain(opening, predictor_steps(board)) if is_small else [],
-        "likelihood": chain([] if is_small else opening, likelihood_steps(board)),
+        "predictor": predictor_steps(board) if is_small else [],
+        "likelihood": likelihood_steps(board),
         "estimators": estimator_steps(board),
         "asymptotics": asymptotic_steps(board),
     }
 
 
-def _of_sampled(model: Model, indices: Indices) -> Sections:
-    sampling, board = Sampling(model, indices), Board(with_symbols(model), indices)
+def _of_sampled(board: Board) -> Topics:
+    sampling = Sampling(board)
     return {
         "sources": sampling.source_steps(),
         "implied": sampling.equation_steps(),
         "observed_moments": sampling.moment_steps(),
-        "psi": psi_steps(board),
-        **_forecast_sections(board),
+        "psi": psi_steps(sampling.plain),
+        **_forecast_topics(sampling.plain),
     }
 
 
-def _of_long_memory(model: Model, indices: Indices) -> Sections:
-    standard = standard_form(model)
-    board, noise = Board(standard, indices), Board(long_memory.noise_of(standard), indices)
-    invertible = Board(standard.invertible_equivalent(), indices)
+def _of_long_memory(given: Board) -> Topics:
+    standard = standard_form(given.model)
+    board = given.of(standard)
+    noise, invertible = board.of(long_memory.noise_of(standard)), board.of(standard.invertible_equivalent())
     is_stationary = noise.model.formulas.may_be_stationary
-    changes = noise if is_stationary else Board(noise.model.differenced(), indices)
+    changes = noise if is_stationary else board.of(noise.model.differenced())
+    opening = iter([] if is_stationary else [stated(changes, "fractional_difference", d=changes.model.d)])
     return {
         "fractional": long_memory.operator_steps(board, noise),
-        "fractional_moments": chain(
-            [] if is_stationary else [changes.step("fractional_difference", d=changes.model.d)],
-            long_memory.fractional_moment_steps(changes),
-        ),
-        "filter": long_memory.filter_steps(board, noise) if noise.model is not standard else [],
+        "autocovariances": chain(opening, long_memory.fractional_covariance_steps(changes)),
+        "acf": chain(opening, long_memory.fractional_acf_steps(changes)),
+        "pacf": chain(opening, long_memory.fractional_pacf_steps(changes)),
+        "spectrum": chain(opening, long_memory.fractional_spectrum_steps(changes)),
+        "filter": long_memory.filter_steps(board, noise) if noise is not board else [],
         "forecasts": long_memory.fractional_forecast_steps(invertible, board) if standard.formulas.can_forecast else [],
     }

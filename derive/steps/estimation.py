@@ -7,11 +7,12 @@ from sympy.core.symbol import Str
 
 from derive.algebra.parts import Part, expand_parts, named
 from derive.errors import ArmaError
-from derive.formal import Acf, Acovf, Called, LongRunVariance, Variance, terms, times
+from derive.formal import Acf, Acovf, Called, Variance, terms, times
 from derive.inference import likelihood, statistics
 from derive.inference.information import estimation, information_by_autocovariances
-from derive.steps.board import Board, chain, is_short
+from derive.steps.board import Board, chain, first_cases, is_short
 from derive.steps.data import Equation, Step
+from derive.steps.definitions import defined
 from derive.steps.forms import written_out
 from derive.theory.levinson import durbin_levinson
 
@@ -21,13 +22,8 @@ _MAX_COEFFICIENTS = 4
 _MAX_GENERAL_OPERATIONS = 90
 
 
-def _size(board: Board) -> sp.Symbol:
-    return sp.Symbol(board.letter("T", "n", "N"))
-
-
 def _at_sizes(board: Board, first: int, *sides: sp.Expr) -> Equation:
-    size = _size(board)
-    return Equation(sides, size, first, points=tuple({size: sp.Integer(n)} for n in range(first, first + 4)))
+    return first_cases(Equation(sides, board.indices.size, first))
 
 
 def _has_rational_coefficients(board: Board) -> bool:
@@ -36,7 +32,7 @@ def _has_rational_coefficients(board: Board) -> bool:
 
 
 def likelihood_steps(board: Board) -> Iterator[Step]:
-    model, size, t = board.model, _size(board), board.t
+    model, size, t = board.model, board.indices.size, board.t
     is_small = board.p + board.q <= _MAX_WRITTEN_ORDER and _has_rational_coefficients(board)
 
     def log_density(error: sp.Expr, variance: sp.Expr) -> sp.Expr:
@@ -51,7 +47,7 @@ def likelihood_steps(board: Board) -> Iterator[Step]:
             terms(Called("loglik", 1), log_density(terms(second, -times(Acf(1), first)), unexplained)),
         ),
     ]
-    yield board.step("prediction_errors", *rows * is_small, size=size)
+    yield board.step("prediction_errors", *rows * is_small)
     if not board.q and is_small:
         exact = Called("loglik", size)
         added = log_density(
@@ -59,24 +55,23 @@ def likelihood_steps(board: Board) -> Iterator[Step]:
             model.sigma2,
         )
         growth = _at_sizes(board, max(board.p, 1) + 1, exact - Called("loglik", size - 1), added)
-        yield board.step(
+        yield board.key(
             "exact_likelihood",
             _at_sizes(board, max(board.p, 1), exact, board.value(exact)),
             in_prose=[growth],
-            size=size,
         )
     moved = [times(-c, board.y(t - lag)) for lag, c in board.ar] + [
         times(-c, board.e(t - lag)) for lag, c in board.ma if lag
     ]
     moved.insert(0, -board.intercept_at(t))
-    yield board.step("residuals", chain(board.e(t), terms(board.y(t), *moved)), size=size)
+    yield board.step("residuals", chain(board.e(t), terms(board.y(t), *moved)))
     if not is_small:
         return
     count, squares = terms(size, sp.Integer(-board.p)), Called("css", size)
     conditional = terms(times(-count / 2, sp.log(2 * sp.pi * model.sigma2)), -squares / times(2, model.sigma2))
     rows = [_at_sizes(board, board.p + 1, Called("conditional_loglik", size), conditional)]
     rows += [_at_sizes(board, board.p + 1, squares, board.value(squares))] if board.q <= 1 else []
-    yield board.step("conditional_likelihood", *rows, size=size)
+    yield board.result("conditional_likelihood", *rows)
 
 
 def estimator_steps(board: Board) -> Iterator[Step]:
@@ -86,7 +81,7 @@ def estimator_steps(board: Board) -> Iterator[Step]:
             [sp.S.One, *map(Acf, range(1, board.p + 1))],
             lambda name, x: named(name.replace("b", "phi"), x) if board.p > 1 else x,
         )
-        yield board.step("yule_walker_estimates", *(chain(c, x) for c, x in zip(model.ar, row, strict=True)))
+        yield board.result("yule_walker_estimates", *(chain(c, x) for c, x in zip(model.ar, row, strict=True)))
     if (board.p, board.q) == (0, 1):
         (theta,), (r,) = model.ma, statistics.sample_correlations(model)
         root = statistics.ma1_estimate(r)
@@ -97,7 +92,7 @@ def estimator_steps(board: Board) -> Iterator[Step]:
             r=r,
             root=root,
         )
-    if 0 < max(board.p, board.q) <= _MAX_RECURSION_ORDER:
+    if 0 < max(board.p, board.q) <= _MAX_RECURSION_ORDER and len(board.ar) + len(board.ma) <= 2 * _MAX_COEFFICIENTS + 1:
         yield from _gauss_newton(board)
 
 
@@ -133,23 +128,31 @@ def _gauss_newton(board: Board) -> Iterator[Step]:
     rows = [
         Equation(eq.args, points=tuple(point(s, eq.lhs.func, date) for date in dates)) for s, eq in recursions.items()
     ]
-    yield board.step("gauss_newton", *rows, is_linear=not board.q)
+    yield board.step(
+        "gauss_newton", *rows, letter=sp.Symbol(rows[0].sides[0].name.partition("_")[0]), named=_named(board)
+    )
+
+
+def _named(board: Board) -> list[tuple[sp.Symbol, sp.Expr]]:
+    """Return the coefficients that are estimated under a name that the model, which has their values, does not show."""
+    theory = estimation(board.model)
+    return [(symbol, theory.at(symbol)) for symbol in theory.parameters if symbol not in board.model.parameters]
 
 
 def asymptotic_steps(board: Board) -> Iterator[Step]:
     yield from _information(board)
     if board.p + board.q > _MAX_WRITTEN_ORDER + 1:
         return
-    k, size, t = board.indices.lag, _size(board), board.t
+    k, size, t = board.indices.lag, board.indices.size, board.t
     first = Called("bartlett", 1)
     rows = [chain(first, board.short_value(first))]
     if not board.p:
         squares = terms(sp.S.One, *(times(2, Acf(n) ** 2) for n in range(1, board.q + 1)))
         rows.append(chain(Called("bartlett", k), squares, index=k, first=board.q + 1))
     elif (board.p, board.q) == (1, 0):
-        points = tuple({k: sp.Integer(n)} for n in range(1, 6))
-        rows.append(Equation((Called("bartlett", k), board.value(Called("bartlett", k))), k, 1, points=points))
-    yield board.step("bartlett", *(row for row in rows if len(row.sides) > 1), size=size)
+        rows.append(first_cases(chain(Called("bartlett", k), board.value(Called("bartlett", k)), index=k, first=1), 5))
+    yield defined(board, Acf)
+    yield board.step("bartlett", *(row for row in rows if len(row.sides) > 1))
     of_two = chain(
         Called("mean_variance", 2), Variance(terms(board.y(t), board.y(t - 1)) / 2), terms(Acovf(0), Acovf(1)) / 2
     )
@@ -158,7 +161,7 @@ def asymptotic_steps(board: Board) -> Iterator[Step]:
         general is not None and not general.has(Part, sp.Piecewise) and sp.count_ops(general) <= _MAX_GENERAL_OPERATIONS
     )
     rows = [of_two, *([_at_sizes(board, 1, Called("mean_variance", size), general)] if is_listed else [])]
-    yield board.step("sample_mean", *rows, size=size, limit=LongRunVariance())
+    yield board.step("sample_mean", *rows)
 
 
 def _information(board: Board) -> Iterator[Step]:
@@ -181,12 +184,10 @@ def _information(board: Board) -> Iterator[Step]:
     other_route = [
         chain(information[i][j], information_by_autocovariances(theory.scores[i], theory.scores[j])) for i, j in pairs
     ]
-    yield board.step("information", *rows, in_prose=other_route, filters=filters, size=_size(board))
+    yield board.step("information", *rows, in_prose=other_route, filters=filters, named=_named(board))
     products = [
         chain(sp.Add(*(information[i][n] * covariance[n][j] for n in range(len(names)))), sp.Integer(i == j))
         for i, j in pairs
     ]
     rows = [chain(Called("avar", name), covariance[i][i]) for i, name in enumerate(names) if is_short(covariance[i][i])]
-    yield board.step(
-        "asymptotic_variance", *rows, in_prose=products if rows else [], size=_size(board), count=len(names)
-    )
+    yield board.key("asymptotic_variance", *rows, in_prose=products if rows else [], count=len(names))

@@ -4,45 +4,56 @@ from collections.abc import Iterator
 
 import sympy as sp
 
-from derive.formal import Acovf, Called, Covariance, Forecast, Mean, Mse, Psi, Variance, terms, times
-from derive.steps.board import Board, chain
+from derive.formal import Acovf, Called, Covariance, Expectation, Forecast, Mean, Mse, Psi, terms, times
+from derive.steps.board import Board, chain, first_cases
 from derive.steps.data import Equation, Step
+from derive.steps.definitions import defined
+from derive.steps.nodes import Summation
 from derive.theory.deterministic import period_of
 from derive.theory.lags import all_numbers
-
-_HORIZONS = (1, 2, 3)
 
 
 def equivalent_steps(board: Board, invertible: Board) -> Iterator[Step]:
     """State the invertible model in which the forecasts are made, if the given one is not."""
     if invertible.model is not board.model:
-        t = board.t
-        yield invertible.step(
-            "invertible_equivalent",
-            chain(invertible.y(t), invertible.right_side(t)),
-            chain(Variance(invertible.e(t)), invertible.model.sigma2),
-            shock=board.e(t),
-        )
-        yield invertible.step("equivalent_psi", *(chain(Psi(j), invertible.value(Psi(j))) for j in _HORIZONS[:-1]))
+        yield invertible.statement("invertible_equivalent", shock=board.e(board.t))
+        yield invertible.step("equivalent_psi", *(chain(Psi(j), invertible.value(Psi(j))) for j in (1, 2)))
+
+
+def chain_rule(board: Board, horizon: int) -> sp.Expr:
+    """Return a forecast in terms of what is known and of the forecasts before it."""
+    t = board.t
+    past = board.ar_terms(lambda lag: Forecast(horizon - lag, t) if lag < horizon else board.y(t + horizon - lag))
+    shocks = board.ma_terms(lambda lag: board.e(t + horizon - lag) if lag >= horizon else sp.S.Zero)
+    return terms(board.intercept_at(t + horizon), past, shocks)
+
+
+def error_variance(board: Board, horizon: int) -> sp.Expr:
+    return times(board.model.sigma2, terms(sp.S.One, *(Psi(j) ** 2 for j in range(1, horizon))))
 
 
 def forecast_steps(board: Board) -> Iterator[Step]:
     t, h = board.t, board.indices.horizon
 
-    def expected(horizon: sp.Expr | int) -> sp.Expr:
-        return board.y(t + horizon) if isinstance(horizon, int) and horizon <= 0 else Forecast(horizon, t)
-
     def chained(n: int) -> Equation:
-        shocks = board.ma_terms(lambda lag: board.e(t + n - lag) if lag >= n else sp.S.Zero)
-        rule = terms(board.intercept_at(t + n), board.ar_terms(lambda lag: expected(n - lag)), shocks)
-        return chain(Forecast(n, t), rule, board.short_value(Forecast(n, t)) if rule.has(Forecast) else None)
+        rule = chain_rule(board, n)
+        return chain(
+            Forecast(n, t),
+            rule,
+            None if board.is_long else board.short_value(Forecast(n, t)) if rule.has(Forecast) else None,
+        )
 
-    yield board.step("shift_forward", chain(board.y(t + h), board.right_side(t + h), index=h, first=1))
-    yield board.step("chain_rule", *map(chained, _HORIZONS))
-    rule = terms(board.intercept_at(t + h), board.ar_terms(lambda lag: expected(h - lag)))
-    yield board.step("forecast_recursion", chain(Forecast(h, t), rule, index=h, first=max(board.p, board.q) + 1))
+    yield defined(board, Forecast)
+    expected = None if board.is_long else Expectation(board.right_side(t + 1), t)
+    yield board.result("next_value", chain(Forecast(1, t), (expected, "by_model"), (chain_rule(board, 1), "known")))
+    if later := board.horizons[1:]:
+        yield board.step("chain_rule", *map(chained, later))
+    rule = terms(board.intercept_at(t + h), board.ar_terms(lambda lag: Forecast(h - lag, t)))
+    recursion = chain(Forecast(h, t), rule, index=h, first=max(board.p, board.q) + 1)
     formulas, is_dated = board.model.formulas, board.model.intercept.has(t)
-    if (board.p == 1 or _is_simple(board, 2)) and period_of(board.model.intercept) == 1:
+    is_closed = (board.p == 1 or _is_simple(board, 2)) and period_of(board.model.intercept) == 1
+    yield (board.step if is_closed else board.result)("forecast_recursion", recursion)
+    if is_closed:
         reason = "forecast_closed_form" if formulas.may_be_stationary else "level_closed_form"
         yield board.general_step(reason, lambda n: Forecast(n, t), h, first=1)
     if board.p and formulas.may_be_stationary and not is_dated:
@@ -50,33 +61,34 @@ def forecast_steps(board: Board) -> Iterator[Step]:
 
 
 def error_steps(board: Board) -> Iterator[Step]:
-    t, sigma2 = board.t, board.model.sigma2
-    errors, variances = [], []
-    for n in _HORIZONS:
-        weights = [sp.S.One, *map(Psi, range(1, n))]
-        shocks = terms(*(times(psi, board.e(t + n - j)) for j, psi in enumerate(weights)))
-        errors.append(chain(terms(board.y(t + n), -Forecast(n, t)), shocks))
-        squares = times(sigma2, terms(*(psi**2 for psi in weights)))
-        variances.append(chain(Mse(n), squares, board.short_value(Mse(n))))
-    yield board.step("forecast_errors", *errors)
-    yield board.step("error_variances", *variances)
+    t, sigma2, h, j = board.t, board.model.sigma2, board.indices.horizon, board.indices.weight
+
+    def error(horizon: sp.Expr | int) -> sp.Expr:
+        return terms(board.y(t + horizon), -Forecast(horizon, t))
+
+    shocks = Summation(times(Psi(j), board.e(t + h - j)), j, 0, h - 1)
+    yield board.step("forecast_errors", first_cases(chain(error(h), shocks, index=h, first=1), 3))
+    yield defined(board, Mse)
     is_stationary = board.model.formulas.may_be_stationary
-    if board.p == 1 or (not is_stationary and _is_simple(board, 3)):
+    is_closed = board.p == 1 or (not is_stationary and _is_simple(board, 3))
+    squares = first_cases(chain(Mse(h), times(sigma2, Summation(Psi(j) ** 2, j, 0, h - 1)), index=h, first=1))
+    yield (board.step if is_closed else board.result)("error_variance_sum", squares)
+    variances = [chain(Mse(n), error_variance(board, n), board.short_value(Mse(n))) for n in board.horizons]
+    yield board.step("error_variances", *variances)
+    if is_closed:
         reason = "level_error_variance" if board.model.formulas.unit_roots.counts[1] else "error_variance_closed_form"
-        yield board.general_step(reason, Mse, board.indices.horizon, first=1)
+        yield board.general_step(reason, Mse, h, first=1)
     if not is_stationary:
         yield board.step("unbounded_errors")
     elif board.p:
         yield board.step("error_variance_limit", chain(Mse(sp.oo), Acovf(0), board.short_value(Acovf(0))))
     else:
-        h = board.indices.horizon
         yield board.step("error_variance_limit", chain(Mse(h), Acovf(0), index=h, first=board.q + 1))
     shared = [times(sigma2, Psi(1)), times(sigma2, terms(Psi(1), times(Psi(1), Psi(2))))]
-    errors = [terms(board.y(t + n), -Forecast(n, t)) for n in _HORIZONS]
-    yield board.step(
+    yield board.working(
         "error_covariances",
         *(chain(Called("error_covariance", n, n + 1), value) for n, value in enumerate(shared, start=1)),
-        in_prose=[chain(Covariance(errors[0], errors[1], t), shared[0])],
+        in_prose=[chain(Covariance(error(1), error(2), t), shared[0])],
     )
     yield board.step("interval")
 

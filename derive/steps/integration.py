@@ -1,6 +1,7 @@
 """Steps for unit roots, trends and initial values."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import product
 
 import sympy as sp
@@ -10,6 +11,7 @@ from derive.algebra.parts import Part
 from derive.formal import (
     Acf,
     ArPolynomial,
+    Centred,
     Correlation,
     Covariance,
     Expectation,
@@ -20,8 +22,10 @@ from derive.formal import (
     times,
 )
 from derive.formulas import StartedFormulas
-from derive.steps.board import MAX_LISTED, Board, chain
+from derive.letters import fresh_name
+from derive.steps.board import MAX_LISTED, Board, chain, definition
 from derive.steps.data import Equation, Step
+from derive.steps.definitions import defined
 from derive.steps.forms import factored, shape_of
 from derive.theory.deterministic import by_season, degree_of, period_of
 
@@ -42,29 +46,39 @@ def unit_root_steps(levels: Board, changes: Board) -> Iterator[Step]:
     shocks = levels.ma_terms(lambda lag: levels.e(t - lag))
     in_levels = chain(change(t), terms(model.intercept, changes.ar_terms(lambda lag: change(t - lag)), shocks))
     levels.step("difference", in_prose=[in_levels])
-    yield changes.step(
+    yield changes.statement(
         "difference",
+        definition(changes.y(t), change(t)),
         chain(changes.y(t), changes.right_side(t)),
-        change=change(t),
         series=levels.y(t),
         order=roots.counts[1],
         period=roots.period,
     )
-    if changes.p + changes.q <= MAX_LISTED:
-        yield _overdifferenced(changes, "overdifference")
 
 
-def _overdifferenced(board: Board, reason: str, lag: int = 1) -> Step:
-    once_more, t = Board(board.model.differenced(lag), board.indices), board.t
-    is_noise = not board.p + board.q
-    return once_more.step(
+def overdifference_steps(board: Board, is_differenced: bool) -> Iterator[Step]:
+    """Show what a difference does to a series that needs none: one that has had enough, or has only a trend."""
+    intercept, t = board.model.intercept, board.t
+    period = period_of(intercept)
+    if is_differenced and board.p + board.q <= MAX_LISTED:
+        reason, lag = "overdifference", 1
+    elif not is_differenced and degree_of(intercept, t) + (period > 1) == 1:
+        reason, lag = "difference_a_trend", period
+    else:
+        return
+    again = board.model.differenced(lag)
+    # The usual letter may be that of the series from which this one was differenced.
+    letter = fresh_name([again.letters.series, *"xzv"], [*board.model.names, board.model.letters.former])
+    once_more = board.of(replace(again, letters=replace(again.letters, series=letter)))
+    yield once_more.statement(
         reason,
+        definition(once_more.y(t), terms(board.y(t), -board.y(t - lag))),
         chain(once_more.y(t), once_more.right_side(t)),
-        *[chain(Acf(lag), once_more.value(Acf(lag)))] * is_noise,
         in_prose=[chain(MaPolynomial(1), sp.S.Zero)],
-        change=terms(board.y(t), -board.y(t - lag)),
-        is_noise=is_noise,
     )
+    if not board.p + board.q:
+        correlation = Correlation(once_more.y(t), once_more.y(t - lag))
+        yield once_more.step("made_correlation", chain(correlation, once_more.value(Acf(lag))))
 
 
 def trend_steps(board: Board) -> Iterator[Step]:
@@ -72,31 +86,29 @@ def trend_steps(board: Board) -> Iterator[Step]:
     model, t = board.model, board.t
     period, degree, mean = period_of(model.intercept), degree_of(model.intercept, t), board.value(Mean(t))
     recursion = chain(Mean(t), terms(model.intercept, board.ar_terms(lambda lag: Mean(t - lag))))
-    yield board.step("changing_mean", recursion, period=period)
+    yield defined(board, Mean)
+    yield (board.step if board.p else board.result)("changing_mean", recursion, period=period)
     if board.p and period == 1:
         yield _matched_powers(board, mean, degree)
     if board.p:
-        yield board.step("mean_function", chain(Mean(t), mean), period=period)
+        yield board.key("mean_function", chain(Mean(t), mean), period=period)
     if 1 < period <= MAX_LISTED and not degree:
         seasons = by_season(mean, t)
         yield board.step(
             "seasonal_means", *(chain(Mean(i), seasons[i % period]) for i in range(1, period + 1)), period=period
         )
-    right = terms(board.ar_terms(lambda lag: board.centred(t - lag)), board.ma_terms(lambda lag: board.e(t - lag)))
-    yield board.step("detrend", chain(board.centred(t), right))
-    if degree + (period > 1) == 1:
-        yield _overdifferenced(board, "difference_a_trend", period)
+    yield defined(board, Centred)
+    yield board.step("detrend", chain(board.centred(t), board.centred_right_side()))
 
 
 def _matched_powers(board: Board, mean: sp.Expr, degree: int) -> Step:
     t, letter = board.t, board.letter("m", "b", "g")
-    unknowns = [sp.Symbol(f"{letter}_{power}") for power in range(degree + 1)]
+    right, solution = coefficients_in(board.model.intercept, [t]), coefficients_in(mean, [t])
+    unknowns = [Part(f"{letter}_{power}", solution.get(t**power, sp.S.Zero)) for power in range(degree + 1)]
     trial = sp.Add(*(m * t**power for power, m in enumerate(unknowns)))
     left = coefficients_in(trial - sp.Add(*(c * trial.xreplace({t: t - lag}) for lag, c in board.ar)), [t])
-    right, solution = coefficients_in(board.model.intercept, [t]), coefficients_in(mean, [t])
-    point = {m: solution.get(t**power, sp.S.Zero) for power, m in enumerate(unknowns)}
-    rows = [Equation((left[t**n], right.get(t**n, sp.S.Zero)), points=(point,)) for n in range(degree, -1, -1)]
-    return board.step("match_powers", *rows, trial=trial, is_exhaustive=True)
+    rows = [chain(left[t**n], right.get(t**n, sp.S.Zero)) for n in range(degree, -1, -1)]
+    return board.working("match_powers", *rows, trial=trial)
 
 
 def start_steps(board: Board, is_example: bool) -> Iterator[Step]:
@@ -115,10 +127,8 @@ def start_steps(board: Board, is_example: bool) -> Iterator[Step]:
         )
         return chain(board.y(origin + steps), terms(path.expr, *shocks))
 
-    stated = list(start.stated(board.y, board.e).items())
-    yield board.step(
-        "substitute_back", *map(substituted, (1, 2, 3)), stated=stated, is_example=is_example, origin=origin
-    )
+    yield board.statement("started_model", is_example=is_example)
+    yield board.working("substitute_back", *map(substituted, (1, 2, 3)))
     facts = {
         "is_random": len(start.shocks) < board.q or len(start.series) < board.p,
         "is_stationary": len(start.series) < board.p,
@@ -140,6 +150,6 @@ def _dated(board: Board, reason: str, quantity: sp.Expr, points: tuple, case: sp
         value = board.value(quantity.xreplace({k: lag})).xreplace({lag: k})
         value = value.xreplace({part: part.value for part in value.atoms(Part) if part.name == "mu"})
         if not value.has(Part, sp.Piecewise) and sp.count_ops(value) <= _MAX_DATED_OPERATIONS:
-            return board.step(reason, Equation((quantity, value), case=case, points=points), **facts, is_general=True)
+            return board.key(reason, Equation((quantity, value), case=case, points=points), **facts, is_general=True)
     listed = (quantity.xreplace(point) for point in points[:2])
-    return board.step(reason, *(chain(given, board.value(given)) for given in listed), **facts, is_general=False)
+    return board.result(reason, *(chain(given, board.value(given)) for given in listed), **facts, is_general=False)

@@ -9,9 +9,9 @@ from derive.algebra.textbook import tidy
 from derive.formal import Acf, Acovf, Mse, Pacf, Pi, Psi, Spectrum, terms, times
 from derive.letters import fresh_name
 from derive.model import Model
-from derive.steps.board import Board, chain
+from derive.steps.board import Board, chain, first_cases
 from derive.steps.data import Equation, Step
-from derive.steps.forms import operator_equation
+from derive.steps.definitions import stated
 from derive.theory.lags import all_numbers
 from derive.theory.levinson import durbin_levinson
 
@@ -27,8 +27,7 @@ def noise_of(model: Model) -> Model:
 
 
 def _general(index: sp.Symbol, first: int, *sides: sp.Expr) -> Equation:
-    points = tuple({index: sp.Integer(n)} for n in range(first, _CONFIRMED_LAGS + 1))
-    return Equation(sides, index, first, points=points)
+    return first_cases(Equation(sides, index, first), _CONFIRMED_LAGS + 1 - first)
 
 
 def _closed(board: Board, quantity: Callable[[sp.Expr], sp.Expr], index: sp.Symbol, first: int = 0) -> Equation:
@@ -38,14 +37,16 @@ def _closed(board: Board, quantity: Callable[[sp.Expr], sp.Expr], index: sp.Symb
 
 def operator_steps(board: Board, noise: Board) -> Iterator[Step]:
     d, j = board.model.d, board.indices.weight
-    yield board.step("fractional_model", sides=operator_equation(board.model), noise=noise.y(board.t), d=d)
-    binomials = [chain(Pi(n), noise.value(Pi(n))) for n in (1, 2, 3)]
+    yield stated(board, "fractional_model", d=d)
+    if noise is not board:
+        yield stated(noise, "fractional_noise")
+    binomials = [chain(noise.pi(n), noise.value(noise.pi(n))) for n in (1, 2, 3)]
     checks = [chain(Pi(n), sp.expand_func(sp.binomial(d, n)) * (-1) ** n) for n in (1, 2, 3)]
     yield noise.step("binomial_series", *binomials, in_prose=checks, d=d)
     ratio = _general(j, 1, Psi(j), times(terms(j, sp.S.NegativeOne, d) / j, Psi(j - 1)))
     inverse = [chain(terms(*(times(Psi(i), Pi(n - i)) for i in range(n + 1))), sp.S.Zero) for n in (1, 2, 3)]
     yield noise.step("fractional_psi", ratio, in_prose=inverse, d=d)
-    yield noise.step("gamma_function", _closed(noise, Psi, j), _closed(noise, Pi, j), d=d)
+    yield noise.key("gamma_function", _closed(noise, Psi, j), _closed(noise, noise.pi, j, first=1), d=d)
     formulas = noise.model.formulas
     yield noise.step(
         "range_of_d",
@@ -55,26 +56,34 @@ def operator_steps(board: Board, noise: Board) -> Iterator[Step]:
     )
 
 
-def fractional_moment_steps(noise: Board) -> Iterator[Step]:
-    d, k, w = noise.model.d, noise.indices.lag, noise.indices.frequency
-    yield noise.step("fractional_spectrum", chain(Spectrum(w), noise.value(Spectrum(w))), d=d)
-    yield noise.step("fractional_variance", chain(Acovf(0), noise.value(Acovf(0))), d=d)
-    yield noise.step(
-        "fractional_recursion",
-        _general(k, 1, Acovf(k), times(terms(k, sp.S.NegativeOne, d) / terms(k, -d), Acovf(k - 1))),
-        d=d,
-    )
-    first = [chain(Acf(n), noise.value(Acf(n))) for n in (1, 2)]
-    yield noise.step("fractional_acf", *first, _closed(noise, Acf, k), _closed(noise, Acovf, k), d=d)
+def fractional_covariance_steps(noise: Board) -> Iterator[Step]:
+    d, k = noise.model.d, noise.indices.lag
+    yield noise.key("fractional_variance", chain(Acovf(0), noise.value(Acovf(0))), d=d)
+    ratio = terms(k, sp.S.NegativeOne, d) / terms(k, -d)
+    yield noise.step("fractional_recursion", _general(k, 1, Acovf(k), times(ratio, Acovf(k - 1))), d=d)
+    yield noise.result("fractional_autocovariances", _closed(noise, Acovf, k), d=d)
+
+
+def fractional_acf_steps(noise: Board) -> Iterator[Step]:
+    first = [chain(Acf(n), noise.value(Acf(n))) for n in range(1, noise.last_lag(2) + 1)]
+    yield noise.key("fractional_acf", *first, _closed(noise, Acf, noise.indices.lag), d=noise.model.d)
+
+
+def fractional_pacf_steps(noise: Board) -> Iterator[Step]:
     second = terms(Acf(2), -(Acf(1) ** 2)) / terms(sp.S.One, -(Acf(1) ** 2))
     rows = durbin_levinson([sp.S.One, *(noise.value(Acf(n)) for n in range(1, 5))], lambda _, value: tidy(value))
-    yield noise.step(
+    yield noise.key(
         "fractional_pacf",
         chain(Pacf(1), Acf(1), noise.value(Pacf(1))),
         chain(Pacf(2), second, tidy(noise.value(Pacf(2)))),
-        _closed(noise, Pacf, k, first=1),
+        _closed(noise, Pacf, noise.indices.lag, first=1),
         in_prose=[chain(Pacf(len(row)), row[-1]) for row in rows],
     )
+
+
+def fractional_spectrum_steps(noise: Board) -> Iterator[Step]:
+    w = noise.indices.frequency
+    yield noise.key("fractional_spectrum", chain(Spectrum(w), noise.value(Spectrum(w))), d=noise.model.d)
 
 
 def filter_steps(board: Board, noise: Board) -> Iterator[Step]:
@@ -84,19 +93,14 @@ def filter_steps(board: Board, noise: Board) -> Iterator[Step]:
             Psi(n), terms(board.ar_terms(lambda lag: Psi(n - lag), up_to=n), driven), board.short_value(Psi(n))
         )
 
-    yield board.step(
-        "filtered_psi",
-        *map(solved, (1, 2)),
-        noise=noise.y(board.t),
-        conditions=[c for c in board.model.formulas.stationarity if c is not sp.false],
-    )
+    yield board.result("filtered_psi", *map(solved, range(1, board.last_lag(2) + 1)), noise=noise.y(board.t))
     if not board.model.formulas.may_be_stationary:
         return
     is_known = not board.p or all_numbers((*board.model.ar, *board.model.ma, board.model.d))
     values = [chain(Acovf(n), board.value(Acovf(n))) for n in range(3 * is_known)]
-    yield board.step("filtered_moments", *values, noise=noise.y(board.t))
+    yield board.result("filtered_moments", *values, noise=noise.y(board.t))
     w = board.indices.frequency
-    yield board.step("filtered_spectrum", chain(Spectrum(w), board.value(Spectrum(w))))
+    yield board.result("filtered_spectrum", chain(Spectrum(w), board.value(Spectrum(w))))
 
 
 def fractional_forecast_steps(board: Board, given: Board) -> Iterator[Step]:
@@ -105,7 +109,7 @@ def fractional_forecast_steps(board: Board, given: Board) -> Iterator[Step]:
         return chain(Mse(n), squares, board.short_value(Mse(n)))
 
     if board.model is not given.model:
-        weights = (chain(Psi(j), board.value(Psi(j))) for j in (1, 2))
-        yield board.step("fractional_equivalent", *weights, sides=operator_equation(board.model))
-    yield board.step("fractional_forecast", *(chain(Pi(n), board.value(Pi(n))) for n in (1, 2)))
-    yield board.step("fractional_errors", *map(variance, (1, 2, 3)))
+        yield stated(board, "fractional_equivalent")
+        yield board.step("equivalent_psi", *(chain(Psi(j), board.value(Psi(j))) for j in (1, 2)))
+    yield board.result("fractional_forecast", *(chain(board.pi(n), board.value(board.pi(n))) for n in (1, 2)))
+    yield board.result("fractional_errors", *map(variance, board.horizons))

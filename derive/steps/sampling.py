@@ -9,12 +9,12 @@ import sympy as sp
 from derive.algebra.parts import expand_parts
 from derive.algebra.polynomials import Coefficients, cancel, product, spread
 from derive.algebra.textbook import tidy
-from derive.formal import Acf, Acovf, Covariance, Mean, Variance, terms, times
+from derive.formal import Acf, Acovf, Covariance, Mean, terms, times
 from derive.letters import fresh_name
 from derive.model import Model
 from derive.specification import Origin
-from derive.steps.board import MAX_LISTED, Board, chain
-from derive.steps.data import Equation, Indices, Step
+from derive.steps.board import MAX_LISTED, Board, chain, definition
+from derive.steps.data import Equation, Role, Step
 from derive.steps.forms import written_out
 from derive.theory.autocovariance import ma_autocovariances
 from derive.theory.deterministic import filtered
@@ -41,34 +41,42 @@ def relettered(model: Model) -> Model:
     return replace(model, letters=replace(model.letters, series=fresh_name("Yzxw", model.names)))
 
 
-def with_symbols(model: Model) -> Model:
+def with_symbols(model: Model, sign: int) -> Model:
     """Return the implied ARMA model on its own, with a symbol for each MA coefficient that is not a number."""
     formulas = model.formulas
     if all_numbers(formulas.ma):
         return Model(model.ar, model.ma, model.intercept, model.sigma2, model.letters)
     ma = [
-        c if c == 0 else sp.Symbol("thetaprime" + f"_{lag}" * (len(model.ma) > 1)) for lag, c in enumerate(model.ma, 1)
+        c if c == 0 else sign * sp.Symbol("thetaprime" + f"_{lag}" * (len(model.ma) > 1))
+        for lag, c in enumerate(model.ma, 1)
     ]
     return Model(model.ar, tuple(ma), model.intercept, sp.Symbol(f"sigma_{model.letters.shock}") ** 2, model.letters)
 
 
 class Sampling:
-    def __init__(self, model: Model, indices: Indices) -> None:
+    def __init__(self, board: Board) -> None:
+        model = board.model
         assert model.origin is not None
         self._origin: Origin = model.origin
-        self._observed, self._plain = Board(model, indices), Board(with_symbols(model), indices)
-        self._sources = [Board(_as_it_enters(cast(Model, part)), indices) for part in model.components]
+        self._sign = -1 if board.plan.conventions.ma_sign == "minus" and not model.letters.typed else 1
+        self._observed, self.plain = board, board.of(with_symbols(model, self._sign))
+        self._sources = [board.of(_as_it_enters(cast(Model, part))) for part in model.components]
         self._window, self._step = self._origin.sampling
         self._found = self._origin.observation
 
     def source_steps(self) -> Iterator[Step]:
         t = self._observed.t
         for number, source in enumerate(self._sources):
-            equations = chain(source.y(t), source.right_side(t)), chain(Variance(source.e(t)), source.model.sigma2)
-            yield source.step("source", *equations, number=number, count=len(self._sources))
+            yield source.statement("source", number=number, count=len(self._sources))
         seen = terms(*(self._applied(self._window, source, self._step * t) for source in self._sources))
+        is_written = len(self._window) <= MAX_LISTED and not self._origin.differenced
         yield self._observed.step(
-            "observation", seen=seen, step=self._step, span=len(self._window), count=len(self._sources)
+            "observation",
+            *[definition(self._observed.y(t), seen)] * is_written,
+            role=Role.DEFINITION,
+            step=self._step,
+            span=len(self._window),
+            count=len(self._sources),
         )
 
     def equation_steps(self) -> Iterator[Step]:
@@ -97,16 +105,11 @@ class Sampling:
             step=step,
             span=len(self._window),
             is_reduced=found.ar != found.full_ar,
+            role=Role.DEFINITION,
             is_exhaustive=True,
         )
         yield from self._factorisation()
-        plain = self._plain
-        yield plain.step(
-            "implied_model",
-            chain(plain.y(plain.t), plain.right_side(plain.t)),
-            chain(Variance(plain.e(plain.t)), plain.model.sigma2),
-            is_differenced=self._origin.differenced,
-        )
+        yield self.plain.statement("implied_model", is_differenced=self._origin.differenced)
 
     def moment_steps(self) -> Iterator[Step]:
         """State the observed moments, each confirmed from the sources' own autocovariances."""
@@ -128,7 +131,7 @@ class Sampling:
             for n in lags
         ]
         mean = Mean(t) if observed.model.intercept.has(t) else Mean()
-        yield observed.step(
+        yield observed.key(
             "observed_moments",
             chain(mean, observed.value(mean)),
             *(chain(Acovf(n), observed.value(Acovf(n))) for n in lags),
@@ -136,7 +139,7 @@ class Sampling:
             in_prose=[chain(Acovf(n), value) for n, value in zip(lags, direct, strict=True)],
         )
         k = observed.indices.lag
-        yield observed.step(
+        yield observed.result(
             "observed_recursion",
             chain(Acovf(k), observed.ar_terms(lambda lag: Acovf(k - lag)), index=k, first=observed.q + 1),
         )
@@ -184,6 +187,7 @@ class Sampling:
             Equation((Covariance(noise(t), noise(t - step * k)), value), points=(point,))
             for k, value in enumerate([*share, sp.S.Zero])
         ]
+        yield source.step("sum_of_shocks", definition(noise(t), shocks(t)))
         yield source.step("shared_shocks", *rows[-MAX_LISTED:], step=step, noise=noise(t), is_exhaustive=True)
 
     def _factorisation(self) -> Iterator[Step]:
@@ -199,13 +203,14 @@ class Sampling:
         if is_first_order:
             first, second = (sp.Symbol(f"{self._letter}_{lag}") for lag in (0, 1))
             root = expand_parts(factorised((first, second))[1])
-            rows = [_defined(variance, sp.together(root)), _defined(names[0], second / variance)]
+            rows = [_defined(variance, sp.together(root)), _defined(names[0], self._sign * second / variance)]
             matched.append(chain(root**2 - first * root + second**2, sp.S.Zero))
         if all_numbers(model.ma) or (is_solved and not is_first_order):
-            values = [(variance, model.sigma2), *zip(names, model.ma, strict=True)]
+            values = [(variance, model.sigma2), *zip(names, (self._sign * c for c in model.ma), strict=True)]
             rows += [_defined(name, value) for name, value in values if value != 0][:MAX_LISTED]
         facts = {"letter": self._letter, "variance": variance, "theta": names[0], "is_first_order": is_first_order}
-        yield observed.step("factorisation", *rows, in_prose=matched, is_solved=is_solved, is_exhaustive=True, **facts)
+        facts |= {"is_solved": is_solved, "is_exhaustive": True, "sign": self._sign}
+        yield observed.step("factorisation", *rows, in_prose=matched, role=Role.DEFINITION, **facts)
 
 
 def _as_it_enters(source: Model) -> Model:

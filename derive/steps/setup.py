@@ -7,11 +7,12 @@ from typing import Any
 import sympy as sp
 
 from derive.algebra.polynomials import in_powers_of
-from derive.formal import ArPolynomial, Covariance, Expectation, MaPolynomial, Variance, times
+from derive.formal import ArPolynomial, Expectation, MaPolynomial, Variance, terms, times
 from derive.formulas import StartedFormulas
 from derive.model import Model
 from derive.steps.board import Board, chain
 from derive.steps.data import Step
+from derive.steps.definitions import defined
 from derive.steps.forms import factored, operator_equation, shape_of, written_out
 from derive.theory.deterministic import period_of
 from derive.theory.lags import all_numbers, ar_polynomial, ma_polynomial
@@ -29,23 +30,20 @@ def standard_form(model: Model) -> Model:
 
 
 def model_steps(given: Board, board: Board) -> Iterator[Step]:
-    model, t, k = given.model, given.t, given.indices.lag
-    operator = sp.Symbol(model.letters.operator)
+    model, t, k, operator = given.model, given.t, given.indices.lag, given.operator
     shape = shape_of(model.ar, model.ma)
+    period = period_of(model.intercept)
     if shape.period > 1 and max(len(side) for side in factored(model, operator)) > 1:
-        left, right = factored(model, operator)
-        products = [chain(ArPolynomial(operator), times(*left)), chain(MaPolynomial(operator), times(*right))]
-        yield given.step("seasonal_model", in_prose=products, sides=operator_equation(model), period=shape.period)
-    yield given.step("model", chain(given.y(t), given.right_side(t)), period=period_of(model.intercept))
+        yield given.statement("seasonal_model", chain(*operator_equation(model)), period=shape.period)
+        yield given.step("multiplied_out", chain(given.y(t), given.right_side(t)), period=period)
+    else:
+        yield given.statement("model", period=period)
     yield given.step(
         "white_noise",
         chain(Expectation(given.e(t)), sp.S.Zero),
-        chain(Variance(given.e(t)), Expectation(given.e(t) ** 2), model.sigma2),
-        chain(Covariance(given.e(t), given.e(t - k)), sp.S.Zero, index=k, first=1),
+        chain(Expectation(given.e(t) ** 2), model.sigma2),
+        chain(Expectation(times(given.e(t), given.e(t - k))), sp.S.Zero, index=k, first=1),
     )
-    if board.e != given.e:
-        shock = model.shock_scale * given.e(t - model.shock_delay)
-        yield given.step("rescaled_shock", chain(Variance(shock), board.model.sigma2), shock=shock, letter=board.e(t))
     if board.p < given.p:
         common = model.common_factor()
         yield given.step(
@@ -55,16 +53,20 @@ def model_steps(given: Board, board: Board) -> Iterator[Step]:
             factor=common,
         )
     if board.model is not model:
-        yield board.step("standard_form", chain(board.y(t), board.right_side(t)))
-    yield board.step(
-        "lag_polynomials",
-        chain(ArPolynomial(operator), written_out(ar_polynomial(board.model.ar), operator)),
-        chain(MaPolynomial(operator), written_out(ma_polynomial(board.model.ma), operator)),
-    )
+        shock = model.shock_scale * given.e(t - model.shock_delay)
+        is_rescaled = board.e != given.e
+        given.step("rescaled_shock", in_prose=[chain(Variance(shock), board.model.sigma2)] * is_rescaled)
+        yield board.statement("standard_form", shock=shock, is_rescaled=is_rescaled)
+    if board.p + board.q:
+        left, right = times(board.ar_polynomial(operator), board.y(t)), times(board.ma_polynomial(operator), board.e(t))
+        yield defined(board, ArPolynomial)
+        yield board.step("operator_form", chain(left, terms(board.model.intercept, right)))
 
 
 def root_steps(board: Board) -> Iterator[Step]:
     model, formulas = board.model, board.model.formulas
+    if board.p + board.q:
+        yield defined(board, ArPolynomial)
     yield board.step("stationarity")
     if board.p:
         yield _roots(board, ArPolynomial, ar_polynomial(model.ar), formulas.stationarity)
@@ -78,14 +80,14 @@ def _roots(board: Board, kind: type, polynomial: tuple[sp.Expr, ...], conditions
     facts: dict[str, Any] = {"is_ar": kind is ArPolynomial, "holds": sp.false not in conditions, "roots": roots}
     if all_numbers(polynomial):
         exact = [chain(kind(root.value), sp.S.Zero) for root in roots if len(root.factor) <= 3]
-        return board.step("numeric_roots", in_prose=exact, **facts)
+        return board.result("numeric_roots", in_prose=exact, **facts)
     stated = [condition for condition in conditions if condition is not sp.false]
     if len(polynomial) == 2:
-        return board.step("one_root", in_prose=[chain(kind(roots[0].value), sp.S.Zero)], conditions=stated, **facts)
+        return board.key("one_root", in_prose=[chain(kind(roots[0].value), sp.S.Zero)], conditions=stated, **facts)
     if len(roots[0].factor) < len(polynomial) or sum(c != 0 for c in polynomial) == 2:
         z = board.indices.variable
         factors = {root.factor: written_out(root.factor, z) ** root.multiplicity for root in roots}
         product = times(*factors.values())
         facts |= {"factors": factors, "product": product}
-        return board.step("factored_roots", in_prose=[chain(kind(z), product)], conditions=stated, **facts)
-    return board.step("jury", conditions=stated, degree=len(polynomial) - 1, **facts)
+        return board.key("factored_roots", in_prose=[chain(kind(z), product)], conditions=stated, **facts)
+    return board.key("jury", conditions=stated, degree=len(polynomial) - 1, **facts)

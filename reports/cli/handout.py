@@ -1,5 +1,6 @@
 """`arma handout`."""
 
+from functools import reduce
 from pathlib import Path
 from typing import Annotated
 
@@ -11,25 +12,68 @@ from reports.cli.common import (
     Difference,
     Differenced,
     Initial,
-    ModelText,
     Noise,
     Seed,
     Skip,
     Values,
     refusals,
 )
+from reports.cli.teaching import (
+    Author,
+    Course,
+    Dialect,
+    Horizon,
+    Lags,
+    Layout,
+    NotationName,
+    Symbols,
+    TemplateFolder,
+    Title,
+)
 
+ModelTexts = Annotated[
+    list[str],
+    typer.Argument(
+        metavar="MODEL...", help='Names such as "ARMA(1,1)", or equations. Several are compared at the end.'
+    ),
+]
 Destination = Annotated[
     Path | None,
-    typer.Option("--output", "-o", metavar="FILE", help="A .md, .tex or .pdf file. With none, print Markdown."),
+    typer.Option("--output", "-o", metavar="FILE", help="A .md, .tex, .html or .pdf file. With none, print Markdown."),
 ]
-Simulate = Annotated[bool, typer.Option("--simulate/--no-simulate", help="End with a check by simulation.")]
+Sections = Annotated[
+    list[str] | None,
+    typer.Option("--sections", metavar="NAME,...", help="Only these sections, as in mean,acf,summary."),
+]
+Omit = Annotated[list[str] | None, typer.Option("--omit", metavar="NAME,...", help="Leave these sections out.")]
+Detail = Annotated[str, typer.Option("--detail", metavar="LEVEL", help="full, brief, or formulas for a sheet of them.")]
+Figures = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--figures", metavar="NAME,...", help="all, none, or some of path,roots,triangle,response,acf,spectrum,fan."
+    ),
+]
+Simulate = Annotated[bool, typer.Option("--simulate/--no-simulate", help="Check the results by simulation.")]
 
 
 def handout(
-    model: ModelText,
+    texts: ModelTexts,
     destination: Destination = None,
     values: Values = None,
+    notation: NotationName = None,
+    symbols: Symbols = None,
+    sections: Sections = None,
+    omit: Omit = None,
+    detail: Detail = "full",
+    lags: Lags = None,
+    horizon: Horizon = None,
+    figures: Figures = None,
+    title: Title = None,
+    author: Author = "",
+    course: Course = "",
+    dialect: Dialect = "pandoc",
+    layout: Layout = "article",
+    templates: TemplateFolder = None,
     noise: Noise = None,
     initial: Initial = None,
     skip: Skip = 1,
@@ -40,18 +84,27 @@ def handout(
     seed: Seed = 0,
 ) -> None:
     """Write a model's derivation, step by step."""
-    from reports import handouts
-    from reports.requests import read_model
+    from derive import Model
+    from reports.handouts import options
+    from reports.handouts.reading import read_models
+    from reports.handouts.whole import composed
+    from reports.notations import parse_symbols, read_notation
+    from reports.pages import check_destination
 
     with refusals():
-        if destination is not None:
-            handouts.check_destination(destination)
-        request = read_model(model, values, noise, initial, skip, aggregate, differenced, difference)
-        document = handouts.handout(request.valued, simulate=simulate, seed=seed)
+        check_destination(destination, dialect, layout)
+        changes = parse_symbols(symbols or ())
+        style = read_notation(notation, changes)
+        plan, own = options.planned(style, sections, omit or (), detail, lags, horizon), options.templates_in(templates)
+        models = []
+        for model in read_models(texts, noise, style, list(changes), values or (), initial):
+            model = model.aggregate(aggregate).skip(skip)
+            models.append(reduce(Model.differenced, [*[None] * differenced, *(difference or ())], model))
+        document = composed(models, plan, figures, options.Front(title, author, course), own, simulate, seed)
         if destination is None:
-            typer.echo(document.markdown(), nl=False)
+            typer.echo(document.markdown(dialect), nl=False)
         else:
-            typer.echo(f"Wrote {document.write(destination)}", err=True)
+            typer.echo(f"Wrote {document.write(destination, dialect=dialect, layout=layout)}", err=True)
     if document.agreement is not None and not document.agreement.passed:
-        typer.echo("The simulation disagrees with the formulas: see the handout's last section.", err=True)
+        typer.echo("The simulation disagrees with the formulas: see the handout's section on it.", err=True)
         raise typer.Exit(DISAGREES)

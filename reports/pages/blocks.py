@@ -35,14 +35,22 @@ class Bullets:
 class Display:
     """Equations, aligned and broken to fit. Their `reasons` are words, which may cite.
 
-    It gets a number if prose cites its `label`, or if it `is_key`, which also puts a box around it. `end` is the
-    punctuation after it.
+    It gets a number if it is `numbered`, if prose cites its `label`, or if it `is_key`, which also puts a box around
+    it. `end` is the punctuation after it.
     """
 
     chains: Sequence[Chain]
     label: str = ""
     is_key: bool = False
     end: str = ""
+    numbered: bool = False
+
+
+@dataclass(frozen=True)
+class Comment:
+    """A line that only the source shows, such as one that tells `arma check` what a symbol means."""
+
+    text: str
 
 
 @dataclass(frozen=True)
@@ -67,10 +75,18 @@ class Figure:
     size: tuple[float, float] = (5.6, 2.3)
 
 
-Block = Heading | Paragraph | Bullets | Display | Table | Figure
+Block = Heading | Paragraph | Bullets | Display | Comment | Table | Figure
+
+
+@dataclass(frozen=True)
+class Page:
+    """What a part is laid out for. `room` is the width of a display, in ems."""
+
+    room: float
+    has_figures: bool
 
 
 class Part(Protocol):
-    """What stands for a run of blocks, as a handout does. `room` is the width of a display, in ems."""
+    """What stands for a run of blocks, as a handout does."""
 
-    def blocks(self, room: float) -> Sequence[Block]: ...
+    def blocks(self, page: Page) -> Sequence[Block]: ...

@@ -10,7 +10,7 @@ from derive import ArmaError
 from reports.escaping import needs_unicode_engine
 from reports.files import make_folder, write_whole
 from reports.pages import tex
-from reports.pages.blocks import Block, Figure, Part
+from reports.pages.blocks import Block, Figure, Page, Part
 from reports.pages.formats import DIALECTS, LAYOUTS, Format, Html, Notebook, Slides
 from reports.pages.layout import items_of
 from reports.pages.prose import Text, plain
@@ -87,8 +87,9 @@ class Document:
 
     def _written(self, form: Format, with_figures: bool = True) -> str:
         blocks: list[Block] = []
+        page = Page(form.room, with_figures)
         for entry in self.content:
-            blocks += [entry] if isinstance(entry, get_args(Block)) else entry.blocks(form.room)  # type: ignore[union-attr]
+            blocks += [entry] if isinstance(entry, get_args(Block)) else entry.blocks(page)  # type: ignore[union-attr]
         words = _WORDS | dict(self.words)
         items = items_of([block for block in blocks if with_figures or not isinstance(block, Figure)], form, words)
         front = {name: form.text(getattr(self, name)) for name in ("title", "author", "course")}

@@ -149,6 +149,9 @@ class Article(Format):
         )
         return rf"\text{{{words}}}" if words else ""
 
+    def context(self) -> dict[str, Any]:
+        return {"breaks_tables": type(self) is Article}
+
     def citation(self, target: Target) -> str:
         return rf"{as_latex(target.word)}~\ref{{{target.key}}}" if target.word else rf"\eqref{{{target.key}}}"
 

@@ -9,18 +9,18 @@ from types import SimpleNamespace as Item
 from markupsafe import Markup
 
 from derive.printing.breaking import Row, aligned_rows
-from derive.printing.widths import TEXT_CHARACTER, height, width
-from reports.pages.blocks import Block, Bullets, Display, Figure, Heading, Paragraph, Table
+from derive.printing.widths import height, width
+from reports.pages.blocks import Block, Bullets, Comment, Display, Figure, Heading, Paragraph, Table
 from reports.pages.drawing import drawn
 from reports.pages.formats import Format, Fragment, Slides, Target
 from reports.pages.prose import plain, spans
 
 # In ems. A line of text is wider than a display, which leaves room for its number.
 _NUMBER_ROOM = 3.5
-_BOX_ROOM = 0.8
+_BOX_ROOM = 1.0
 _COLUMN_GAP = 1.3
 _CITATION = 3.0
-_MAX_TABLE_ROWS = 40
+_MAX_TABLE_ROWS = 34
 
 
 def items_of(blocks: Sequence[Block], form: Format, words: Mapping[str, str]) -> list[Item]:
@@ -41,6 +41,9 @@ def items_of(blocks: Sequence[Block], form: Format, words: Mapping[str, str]) ->
                 items.append(Item(kind="bullets", texts=list(map(form.text, block.items)), lines=lines))
             case Display():
                 items += _displays(block, form, targets.get(at))
+            case Comment():
+                text = Markup(" ".join(block.text.replace("--", "- -").split()))
+                items.append(Item(kind="comment", text=text, lines=0.0))
             case Table():
                 items += _tables(block, form, targets.get(at))
             case Figure():
@@ -58,7 +61,7 @@ def texts_of(block: Block) -> list[object]:
             return [reason for chain in block.chains for reason in chain.reasons]
         case Table():
             return [block.caption, *block.header, *(cell for row in block.rows for cell in row)]
-    return [block.caption]
+    return [block.caption] if isinstance(block, Figure) else []
 
 
 def _targets(blocks: Sequence[Block], form: Format, words: Mapping[str, str]) -> dict[int, Target]:
@@ -70,7 +73,7 @@ def _targets(blocks: Sequence[Block], form: Format, words: Mapping[str, str]) ->
     counts: Counter[str] = Counter()
     targets = {}
     for at, block in enumerate(blocks):
-        if isinstance(block, Display) and (block.is_key or block.label in cited):
+        if isinstance(block, Display) and (block.is_key or block.numbered or block.label in cited):
             kind, word = "eq", ""
         elif isinstance(block, Table) and (block.caption or block.label in cited):
             kind, word = "tab", words["table"]
@@ -131,7 +134,9 @@ def _tables(block: Table, form: Format, target: Target | None) -> Iterator[Item]
         Item(align=side, width=round(given, 1) if given < wanted else None)
         for side, wanted, given in zip(align, natural, widths, strict=True)
     ]
-    limit = form.max_lines if isinstance(form, Slides) else _MAX_TABLE_ROWS if form.suffix == "tex" else float("inf")
+    limit = (
+        form.max_lines if isinstance(form, Slides) else _MAX_TABLE_ROWS if isinstance(form, Fragment) else float("inf")
+    )
     pieces: list[Item] = []
     for row in block.rows or [()]:
         lines = max((1 + text_width(cell) // (size + 0.01) for cell, size in zip(row, widths, strict=False)), default=0)
@@ -174,11 +179,17 @@ def text_width(text: object) -> float:
     total = 0.0
     for span in spans(text):
         if span.kind == "text":
-            total += sum(0.75 if c.isupper() or c in "mw%&" else 0.5 if c.isascii() else 0.7 for c in span.content)
+            total += sum(map(_character_width, span.content))
         else:
             total += width(span.content) if span.kind == "math" else _CITATION * (span.kind == "cite")
     return total
 
 
+def _character_width(character: str) -> float:
+    if character in " fijlrst.,:;()-":
+        return 0.37
+    return 0.8 if character.isupper() or character in "mw%&" else 0.55 if character.isascii() else 0.7
+
+
 def _lines(text: object, form: Format) -> float:
-    return 1.5 + text_width(text) * (TEXT_CHARACTER / 0.5) // (form.room + _NUMBER_ROOM)
+    return 1.5 + text_width(text) // (form.room + _NUMBER_ROOM)

@@ -1,16 +1,17 @@
 """Turns what a wording template writes into blocks.
 
 A blank line ends a paragraph, `# ` starts a heading, and `- ` starts an item of a list. A block that the template
-prints, as in `<< table >>`, stands where it is printed.
+prints, as in `<< table >>`, stands where it is printed. A stop or comma straight after a display goes into it.
 """
 
 import re
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import get_args
 
 from markupsafe import Markup
 
-from reports.pages.blocks import Block, Bullets, Heading, Paragraph
+from reports.pages.blocks import Block, Bullets, Display, Heading, Paragraph
 from reports.rendering import Templates
 
 # Escaping takes control characters out of a value, so no text can imitate this.
@@ -32,6 +33,8 @@ class Script:
         for passage in re.split(r"\n\s*\n", str(output)):
             continues = False
             for at, piece in enumerate(re.split(rf"{_MARK}(\d+){_MARK}", passage)):
+                if blocks and isinstance(blocks[-1], Display) and continues and piece.startswith((".", ",", ";")):
+                    blocks[-1], piece = replace(blocks[-1], end=piece[0]), piece[1:]
                 found = self._placed[int(piece)] if at % 2 else list(_written(piece.strip(), continues))
                 blocks += found
                 continues |= bool(found)

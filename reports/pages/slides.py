@@ -17,7 +17,7 @@ def frames_of(items: list[Item], title: Markup) -> list[Item]:
         if group[0].kind == "heading":
             title, section, used = group[0].text, group[0], _LINES
             continue
-        if used + lines > _LINES:
+        if used + lines > _LINES or section or not frames:
             frames.append(Item(title=title, section=section, items=[]))
             section, used = None, 0.0
         frames[-1].items += group

@@ -19,6 +19,7 @@ k, phi, theta, sigma = sp.symbols("k phi theta sigma")
 def test_every_equation_is_refused_once_it_is_slightly_wrong(text):
     steps = derivation(parse_model(text)).steps
     equations = [(step.model, equation) for step in steps for equation in step.equations if len(equation.sides) > 1]
+    equations = [(model, equation) for model, equation in equations if not equation.is_definition]
     assert len(equations) > 30
     for model, equation in equations:
         wrong = replace(equation, sides=(*equation.sides[:-1], equation.sides[-1] + sp.Rational(1, 10**20)))
@@ -51,6 +52,6 @@ def test_steps_fit_the_model():
 
     assert "yule_walker" not in reasons("MA(1)")
     assert {"yule_walker", "pacf_cuts_off"} <= reasons("AR(1)")
-    assert {"common_factor", "rescaled_shock", "invertible_equivalent"} <= reasons(
+    assert {"common_factor", "standard_form", "invertible_equivalent"} <= reasons(
         "(1 - L/2) y_t = 3(1 - L/2)(1 + 2L) e_t"
     )

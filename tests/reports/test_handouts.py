@@ -44,18 +44,21 @@ def test_latex_compiles_and_keeps_to_the_margin(text, pdflatex):
 def test_markdown_tells_the_whole_story_in_order():
     text = handout(ARMA(1, 1)).markdown()
     landmarks = [
-        r"y_{t} &= c + \phi y_{t-1} + e_{t} + \theta e_{t-1}",
-        r"|\phi| &< 1",
-        r"\mu &= \frac{c}{1 - \phi}",
+        r"y_{t} = c + \phi y_{t-1} + e_{t} + \theta e_{t-1}, \qquad e_{t} \sim \mathrm{WN}(0, \sigma^{2})",
+        r"\text{stationary} \iff |\phi| < 1",
+        r"&& \text{by (1)}",
+        r"\boxed{\mu = \frac{c}{1 - \phi}.} \tag{5}",
         r"\psi_{1} - \phi \psi_{0} &= \theta",
-        r"\mathrm{E}[e_{t-j} \tilde{y}_{t}] &= \psi_{j} \sigma^{2}",
+        r"\mathrm{E}[e_{t-j} \tilde{y}_{t}] &= \sigma^{2} \psi_{j}",
         "Yule-Walker",
         r"\gamma(0) &= \frac{\sigma^{2} (1 + 2 \phi \theta + \theta^{2})}{1 - \phi^{2}}",
         r"\phi_{2,2} &=",
-        r"\hat{y}_{t+1|t} &= c + \phi y_{t} + \theta e_{t}",
+        r"&= c + \phi y_{t} + \theta e_{t}",
         r"\mathrm{MSE}(2) &=",
         r"$\phi = 0.5$",
         "| Quantity | Formula | Simulation |",
+        "Summary",
+        "*Mean*, from (5)",
     ]
     places = [text.index(landmark) for landmark in landmarks]
     assert places == sorted(places)
@@ -64,9 +67,10 @@ def test_markdown_tells_the_whole_story_in_order():
 
 def test_both_formats_hold_the_same_equations():
     document = handout(AR(2), simulate=False)
-    in_markdown = re.findall(r"\\begin\{aligned\}(.*?)\\end", document.markdown(), re.DOTALL)
-    assert in_markdown == re.findall(r"\\begin\{align\*\}(.*?)\\end", document.latex(), re.DOTALL) != []
-    assert document._repr_markdown_() == document.markdown()
+    latex = re.sub(r"\\eqref\{eq:(\d+)\}", r"(\1)", document.latex())
+    sources = (document.markdown(), latex.replace(r" \notag", ""))
+    chains = [re.findall(r"^.*&=.*\\\\$", source, re.MULTILINE) for source in sources]
+    assert chains[0] == chains[1] != []
 
 
 def test_sampled_confirmation_is_disclosed():
@@ -81,7 +85,7 @@ def test_a_symbol_name_stays_text(pdflatex):
 
 
 def test_writing(tmp_path, pdflatex):
-    document = handout(AR(1), simulate=False)
+    document = handout(AR(1), simulate=False, figures=False)
     assert document.write(tmp_path / "a.MD").read_text() == document.markdown()
     assert document.write(str(tmp_path / "a.pdf")).read_bytes().startswith(b"%PDF")
     with pytest.raises(ArmaError, match="format"):
@@ -95,7 +99,7 @@ def test_writing(tmp_path, pdflatex):
         (["ARIMA(0,1,0)"], ["integrated of order 1", r"\sqrt{\frac{t - k}{t}}", "one too many"]),
         (["ARIMA(1,1,1)", "--initial", "y_0=2"], ["Moments from initial values", "widen without bound"]),
         (["SARIMA(0,1,1)(0,1,1)[12]"], ["satellite lags", r"\rho(11)"]),
-        (["y_t = a + b t + phi y_{t-1} + e_t"], ["To detrend", "Differencing would"]),
+        (["y_t = a + b t + phi y_{t-1} + e_t"], ["detrend", "Differencing would"]),
         (["y_t = 1 + 2 Q1_t + 0.5 y_{t-1} + e_t"], ["Season by season"]),
         (["AR(1)", "--aggregate", "3"], ["the observed series is ARMA(1,1)", "Brewer"]),
         (["MA(2)", "--skip", "3"], ["the observed series is white noise"]),
@@ -104,13 +108,13 @@ def test_writing(tmp_path, pdflatex):
         (["ARFIMA(1,d,1)"], ["binomial series", r"\Gamma"]),
         (["ARFIMA(0,d,1)", "--set", "d=0.3,theta=2"], ["The MA part is not invertible"]),
         (["ARFIMA(1,d,0)", "--set", "d=0"], ["The AR(1) model"]),
-        (["AR(1) + AR(1)", "--set", "phi=0.5,alpha=0.5"], [r"\sigma^{2}) \, (1 +"]),
+        (["AR(1) + AR(1)", "--set", "phi=0.5,alpha=0.5"], [r"\sigma_{v}^{2}"]),
         (["AR(2)"], ["exact log-likelihood", "Yule-Walker estimates", "Bartlett", "LINEX"]),
-        (["MA(1)"], ["method of moments", "Gauss-Newton", r"\mathrm{avar}(\theta) &= 1 - \theta^{2}"]),
+        (["MA(1)"], ["method of moments", "Gauss-Newton", r"\mathrm{avar}(\hat{\theta}) = 1 - \theta^{2}"]),
     ],
 )
 def test_each_family_has_its_steps(arma, pdflatex, tmp_path, arguments, phrases):
-    assert arma("handout", *arguments, "-o", tmp_path / "out.tex").exit_code == 0
+    assert arma("handout", *arguments, "--figures", "none", "-o", tmp_path / "out.tex").exit_code == 0
     source = (tmp_path / "out.tex").read_text()
     assert [phrase for phrase in phrases if phrase not in source] == []
     assert "Overfull" not in pdflatex(source)
