@@ -1,0 +1,68 @@
+"""The tables of an analysis, once for the terminal and for the reports."""
+
+from collections.abc import Callable
+
+from numeric.data.evaluation import Evaluation
+from numeric.data.fitting import Fitted
+from numeric.data.forecasts import Forecast
+from numeric.data.hypotheses import Outcome
+from numeric.data.orders import CRITERIA, Grid
+from reports.analysis.wording import beside, number, probability, sentence
+from reports.pages import Table
+from reports.pages.prose import Text
+
+CRITERION_NAMES = dict(zip(CRITERIA, ("AIC", "AICc", "BIC", "HQIC"), strict=True))
+
+
+def tests_table(tests: dict[str, Outcome]) -> Table:
+    rows = [
+        [sentence("test_name", test), number(test.statistic), str(test.df or "-"), probability(test.p_value)]
+        for test in tests.values()
+    ]
+    return Table(["test", "statistic", "df", "p-value"], rows)
+
+
+def grid_table(grid: Grid) -> Table:
+    best = {name: grid.best(name) for name in CRITERIA}
+    rows = [
+        [
+            str(order.p),
+            str(order.q),
+            _fixed(order.loglik),
+            *("*" * (best[name] is order) + _fixed(order.criteria[name]) for name in CRITERIA),
+            sentence("status", order.status),
+        ]
+        for order in grid.orders
+    ]
+    return Table(["p", "q", "log L", *CRITERION_NAMES.values(), ""], rows, align="rrrrrrrl")
+
+
+def estimates_table(fitted: Fitted, symbol: Callable[[str], Text]) -> Table:
+    errors, limits = fitted.standard_errors, fitted.asymptotic_standard_errors
+    rows = [
+        [symbol(name), beside(value, errors[name]), number(errors[name]), number(limits[name])]
+        for name, value in fitted.parameters.items()
+    ]
+    return Table(["parameter", "estimate", "std. error", "asymptotic"], rows)
+
+
+def forecast_table(forecast: Forecast, level: float) -> Table:
+    columns = zip(forecast.values, forecast.standard_errors, *forecast.interval(level), strict=True)
+    rows = [
+        [str(step), beside(value, error), number(error), beside(low, error), beside(high, error)]
+        for step, (value, error, low, high) in enumerate(columns, start=1)
+    ]
+    share = f"{100 * level:g}%"
+    return Table(["step", "forecast", "std. error", f"lower {share}", f"upper {share}"], rows, align="rrrrr")
+
+
+def evaluation_table(evaluation: Evaluation) -> Table:
+    rows = [
+        [row.scheme, str(row.horizon), str(row.count), *map(number, (row.mse, row.variance, row.mae, row.mape))]
+        for row in evaluation.rows
+    ]
+    return Table(["scheme", "step", "forecasts", "MSE", "theory", "MAE", "MAPE %"], rows)
+
+
+def _fixed(value: float | None) -> str:
+    return "-" if value is None else f"{value:.2f}"

@@ -1,0 +1,309 @@
+"""From a file to a series: chooses the column, and accounts for every row of it."""
+
+import gc
+import os
+import re
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from derive import ArmaError
+from numeric.data.extra import require_extra
+from numeric.data.series import Series
+from numeric.inputs import Array
+from reports.datafiles import clocks, workbook
+from reports.datafiles.dates import ORDERS, folded
+from reports.datafiles.delimited import text_grid
+from reports.datafiles.numbers import certain_marks, is_number, read_numbers, shown
+from reports.datafiles.spacing import in_order
+from reports.datafiles.table import DATE, NUMBER, Column, Grid, Span, Table, find_table, spread_over
+from reports.decoding import decoded
+
+_DECIMALS = {"point": ".", "comma": ",", ".": ".", ",": ","}
+# As the Windows, Mac and DOS code pages write them. None of these runs of bytes is valid UTF-8.
+_CODED_THOUSANDS = re.compile(rb"(?<=[0-9])[\xa0\xca\xff](?=[0-9]{3})")
+_CODED_CURRENCY = re.compile(rb'(?<=[0-9])[ \xa0]?\x80|(?<![^\r\n\t ,;"-])[\x80\xa3\xa5](?= ?[0-9])')
+_SENTINELS = (-99, -99.9, -99.99, -999, -999.9, -999.99, -9999, -99999, 999, 999.9, 9999, 99999)
+
+
+@dataclass(frozen=True)
+class _Choices:
+    column: str | None
+    decimal: str | None
+    dates: str | None
+    close_gaps: bool
+    ignore_time: bool
+    has_span: bool
+
+
+@contextmanager
+def _uncollected() -> Iterator[None]:
+    """Python would otherwise search a million new rows for cycles, again and again."""
+    was_collecting = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_collecting:
+            gc.enable()
+
+
+@_uncollected()
+def read_series(
+    path: str | os.PathLike[str],
+    column: str | int | None = None,
+    *,
+    sheet: str | int | None = None,
+    rows: str | None = None,
+    separator: str | None = None,
+    decimal: str | None = None,
+    dates: str | None = None,
+    encoding: str | None = None,
+    close_gaps: bool = False,
+    ignore_time: bool = False,
+) -> Series:
+    """Read a text file or an xlsx workbook, or standard input for "-". The keywords are the commands' options."""
+    require_extra()
+    if decimal is not None and decimal not in _DECIMALS:
+        raise ArmaError(f"the decimal mark is point or comma, not {decimal!r}")
+    if dates is not None and dates not in ORDERS:
+        raise ArmaError(f"the order of a date is one of {', '.join(ORDERS)}, not {dates!r}")
+    choices = _Choices(
+        None if column is None else str(column),
+        _DECIMALS.get(decimal or ""),
+        dates,
+        close_gaps,
+        ignore_time,
+        rows is not None,
+    )
+    span, (content, name) = _span(rows), _content(path)
+    if content.startswith(b"PK\x03\x04"):
+        require_extra("openpyxl")
+        grids = workbook.sheets(content, name, None if sheet is None else str(sheet))
+    elif sheet is not None:
+        raise ArmaError(f"{name} is not a workbook, so it has no sheets")
+    else:
+        grids = {"": text_grid(_text(content, name, encoding), separator, choices.decimal, choices.column)}
+    title, table = _only_table(grids, span, name, choices.column)
+    series = _series(table, grids[title], choices)
+    source = ", ".join([name, *[f"sheet '{shown(title)}'"] * (len(grids) > 1), series.source])
+    return replace(series, source=source, title=f"{series.name} in {name}" if series.name else name)
+
+
+def _span(rows: str | None) -> Span:
+    found = re.fullmatch(r"\s*([1-9][0-9]{0,11})?\s*[-:]\s*([1-9][0-9]{0,11})?\s*", ":" if rows is None else str(rows))
+    first, last = (int(end) if end else None for end in found.groups()) if found else (2, 1)
+    if first and last and first > last:
+        raise ArmaError(f"rows are given as FIRST:LAST, such as 5:102 or 5:, not {rows!r}")
+    return first, last
+
+
+def _content(path: str | os.PathLike[str]) -> tuple[bytes, str]:
+    name = "standard input" if path == "-" else shown(Path(path).name)
+    try:
+        content = sys.stdin.buffer.read() if path == "-" else Path(path).read_bytes()
+    except (OSError, ValueError) as error:
+        raise ArmaError(f"cannot read {path}: {getattr(error, 'strerror', None) or error}") from None
+    if not content.strip():
+        raise ArmaError(f"{name} is empty")
+    if content.startswith(b"\xd0\xcf\x11\xe0"):
+        raise ArmaError(
+            f"{name} is an old or a locked Excel workbook", hint="Save it as xlsx or CSV, with no password."
+        )
+    return content, name
+
+
+def _text(content: bytes, name: str, encoding: str | None) -> str:
+    """A code page is guessed from its letters, which a no-break space or a currency sign in every row would swamp."""
+    if encoding is None and content.count(0) < len(content) // 20:
+        # Fixed-width exports pad their text with zero bytes. UTF-16 has far more of them.
+        content = content.replace(b"\0", b" ") if content[:1] not in b"\xfe\xff" else content
+    if encoding is None and 0 not in content and not content.isascii():
+        content = _CODED_CURRENCY.sub(b"$", _CODED_THOUSANDS.sub(b"'", content))
+    return decoded(content, name, encoding)
+
+
+def _only_table(grids: dict[str, Grid], span: Span, name: str, column: str | None) -> tuple[str, Table]:
+    tables = {title: table for title, grid in grids.items() if (table := find_table(grid, span))}
+    # A sheet of notes may hold a number or two.
+    tables = {title: table for title, table in tables.items() if len(table.rows) >= 8} or tables
+    if column is not None:
+        tables = {title: table for title, table in tables.items() if _called(table, column)} or tables
+    if not tables:
+        is_text = "" in grids
+        raise ArmaError(
+            f"{name} has no column of numbers" + " in those rows" * any(span),
+            hint="If it should have one, try --separator or --encoding."
+            if is_text
+            else "A formula has no value until a spreadsheet program has saved the workbook.",
+        )
+    if len(tables) > 1:
+        raise ArmaError(
+            f"{name} has data on several sheets: {', '.join(map(shown, tables))}", hint="Choose one with --sheet."
+        )
+    return next(iter(tables.items()))
+
+
+def _called(table: Table, name: str) -> list[Column]:
+    exact = [column for column in table.columns if name.strip() == column.name]
+    wanted = folded(name).split()
+    return exact or [column for column in table.columns if any(folded(n).split() == wanted for n in column.names)]
+
+
+def _series(table: Table, grid: Grid, choices: _Choices) -> Series:
+    found = {
+        column: clocks.dated_clock(column.cells)
+        if column.kind == DATE
+        else clocks.numeric_clock(column.cells, column.name, len(table.columns) == 1)
+        for column in table.columns
+    }
+    timed = {column: clock for column, clock in found.items() if clock is not None}
+    column = _chosen(table, list(timed), choices)
+    others = [cell for other in table.columns if other is not column for cell in spread_over(other.cells)]
+    values, notes = read_numbers(column.cells, table.rows, choices.decimal, grid.separator, certain_marks(others))
+    timed.pop(column, None)
+    line = None if choices.ignore_time else clocks.timeline(list(timed.values()), choices.dates)
+    # Beside times an empty line hides nothing. Among bare numbers it is how a spreadsheet saves a missing one.
+    is_double_spaced = len(table.blank) >= len(table.rows) - 1 and len(set(np.diff(table.rows))) == 1
+    blank = [] if line is not None or is_double_spaced else table.blank
+    notes += [
+        f"Row {row} holds only spaces, and is not taken for a missing value." for row in blank if row in grid.spaces
+    ][:5]
+    kept, gap_notes = _kept(table, column, values, [row for row in blank if row not in grid.spaces], choices.close_gaps)
+    notes += [*table.notes, *gap_notes]
+    source = f"column {column.label}, rows {table.rows[kept[0]]} to {table.rows[kept[-1]]}"
+    if line is not None:
+        reading, used = line
+
+        def place(at: int) -> str:
+            return f"row {table.rows[kept[at]]} ('{' '.join(shown(clock.cells[kept[at]]) for clock in used)}')"
+
+        order, order_notes = in_order(replace(reading, positions=reading.positions[kept]), place, choices.close_gaps)
+        kept, notes = kept[order], notes + order_notes
+    elif len(table.columns) == 1 and not choices.has_span:
+        _refuse_stray_ends(
+            values[kept], [table.rows[at] for at in kept[[0, 1 % len(kept), -2 % len(kept), -1]]], column
+        )
+    notes += _sentinel_notes(values, table.rows)
+    return Series(values[kept], shown(column.name), source=source, notes=tuple(notes))
+
+
+def _chosen(table: Table, timed: list[Column], choices: _Choices) -> Column:
+    numeric = [column for column in table.columns if column.kind == NUMBER]
+    candidates = [column for column in numeric if column not in timed]
+    if choices.column is not None:
+        return _asked_for(table, choices, timed, candidates)
+    if len(candidates) > 1:
+        candidates = [c for c in candidates if len(set(c.cells) - {""}) > 1] or candidates
+        candidates = [c for c in candidates if not clocks.is_time_name(c.name, counts=False)] or candidates
+    if not candidates:
+        raise ArmaError(
+            f"there is no series: column {', '.join(c.label for c in numeric)} only counts the rows or tells the time",
+            hint="A series needs a column of numbers of its own." + _text_columns(table),
+        )
+    if len(candidates) > 1:
+        raise ArmaError(
+            f"several columns could be the series: {_listed(candidates)}",
+            hint="Choose one with --column, by its name or its number.",
+        )
+    if clocks.is_time_name(candidates[0].name, counts=False) and not timed and table.text_names:
+        raise ArmaError(
+            f"the only column of numbers is {candidates[0].label}, which is named as a time",
+            hint="If it is the series, say so with --column." + _text_columns(table),
+        )
+    return candidates[0]
+
+
+def _asked_for(table: Table, choices: _Choices, timed: list[Column], candidates: list[Column]) -> Column:
+    name = choices.column or ""
+    found = _called(table, name) or [column for column in table.columns if str(column.position) == name.strip()]
+    hint = f"The series can be: {_listed(candidates)}." if candidates else ""
+    if not found:
+        is_text = folded(name.strip()) in map(folded, table.text_names)
+        cause = (
+            f"column '{shown(name)}' does not hold numbers"
+            if is_text
+            else f"there is no column of numbers '{shown(name)}'"
+        )
+        raise ArmaError(cause, hint=hint)
+    if len(found) > 1:
+        positions = " and ".join(str(column.position) for column in found)
+        raise ArmaError(f"columns {positions} are all called '{shown(name)}'", hint="Give --column the number of one.")
+    if found[0].kind == DATE or (found[0] in timed and not choices.ignore_time):
+        way_out = " To analyse it all the same, add --ignore-time." * (found[0].kind == NUMBER)
+        raise ArmaError(f"column {found[0].label} counts the rows or tells the time", hint=(hint + way_out).strip())
+    return found[0]
+
+
+def _listed(columns: list[Column]) -> str:
+    return ", ".join(column.label for column in columns[:20]) + ", ..." * (len(columns) > 20)
+
+
+def _text_columns(table: Table) -> str:
+    return f" These hold text: {', '.join(map(shown, table.text_names[:20]))}." * bool(table.text_names)
+
+
+def _kept(
+    table: Table, column: Column, values: Array, blank: list[int], close_gaps: bool
+) -> tuple[np.ndarray, list[str]]:
+    """Return the positions of the series' values. Empty cells before the first and after the last are no gap."""
+    written = np.flatnonzero(np.fromiter(map(bool, column.cells), bool))
+    inside = np.arange(written[0], written[-1] + 1)
+    notes = [
+        f"The series is cut at row{f's {rows[0]} to' * (len(rows) > 1)} {rows[-1]}, where its column is empty."
+        for rows in (table.rows[: written[0]], table.rows[written[-1] + 1 :])
+        if rows
+    ]
+    faults = {table.rows[at]: column.cells[at] for at in inside[np.isnan(values[inside])].tolist()}
+    faults |= {row: "" for row in blank if table.rows[written[0]] < row < table.rows[written[-1]]}
+    kept = inside[np.isfinite(values[inside])]
+    if not faults:
+        return kept, notes
+    first, *more = sorted(faults)
+    listed = ", ".join(map(str, more[:5])) + f" and {len(more) - 5} more" * (len(more) > 5)
+    if close_gaps and len(kept):
+        return kept, [
+            *notes,
+            f"No number stands in row {first}{f', {listed}' * bool(more)}. The values were joined up.",
+        ]
+    cell = faults[first]
+    fault = "is not a number" if not is_number(cell) else "does not fit how the column's other numbers are written"
+    cause = f"'{shown(cell)}' in row {first} of column {column.label} {fault}"
+    raise ArmaError(
+        (cause if cell else f"the series has a gap: row {first} of column {column.label} is empty")
+        + f" (see also row {listed})" * bool(more),
+        hint="Correct it, choose a stretch with --rows FIRST:LAST, or leave such rows out with --close-gaps.",
+    )
+
+
+def _refuse_stray_ends(values: Array, rows: list[int], column: Column) -> None:
+    """Among bare numbers, catch a sum at the foot, and a year or the 0 of pandas as the header."""
+    if len(values) < 8 or not np.ptp(values[1:-1]):
+        return
+    inner = values[1:-1]
+    is_far = (values < inner.min() - 2 * np.ptp(inner)) | (values > inner.max() + 2 * np.ptp(inner))
+    if is_far[-1] and np.isclose(values[:-1].sum(), values[-1], rtol=1e-6):
+        raise ArmaError(
+            f"row {rows[-1]} holds the sum of the rows above", hint=f"Leave it out with --rows :{rows[-2]}."
+        )
+    is_heading = re.fullmatch("0|(?:19|20)[0-9]{2}", shown(column.cells[0]))
+    if is_heading and not column.name and is_far[0]:
+        raise ArmaError(
+            f"'{shown(column.cells[0])}' in row {rows[0]} is unlike the values below, and may be a heading",
+            hint=f"Say where the series starts: --rows {rows[1]}: or --rows {rows[0]}:.",
+        )
+
+
+def _sentinel_notes(values: Array, rows: list[int]) -> list[str]:
+    is_sentinel = np.isin(values, _SENTINELS)
+    rest = values[np.isfinite(values) & ~is_sentinel]
+    if not len(rest):
+        return []
+    far = np.flatnonzero(is_sentinel & ((values < rest.min() - np.ptp(rest)) | (values > rest.max() + np.ptp(rest))))
+    return [
+        f"{values[at]:g} in row {rows[at]} is read as a value, but may be a code for a missing one." for at in far[:1]
+    ]
