@@ -1,5 +1,6 @@
 """The reports of `identify` and `fit`. Their wording is in `data/identify.j2` and `data/fit.j2`."""
 
+import re
 from dataclasses import replace
 from functools import partial
 from typing import cast
@@ -104,8 +105,13 @@ def fit_report(study: Study, derivation: bool) -> Document:
 
 
 def _blocks(template: str, /, **context: object) -> list[Block]:
-    helpers = {"say": sentence, "number": number, "beside": beside, "probability": probability}
+    helpers = {"say": sentence, "number": number, "beside": beside, "probability": probability, "quoted": _quoted}
     return blocks_of(f"data/{template}.j2", **helpers, **context)
+
+
+def _quoted(text: str) -> str:
+    """Turn the terminal's straight quotation marks into a page's."""
+    return re.sub(r"(?<!\w)'(.*?)'(?!\w)", r"‘\1’", text)
 
 
 def _subject(series: Series) -> str:

@@ -79,7 +79,7 @@ def statistic(test: Outcome, size: str = "T") -> Display:
 def criteria(values: dict[str, float | None]) -> Display:
     def chain(name: str, penalty: str) -> Chain:
         value = values[name]
-        links = [rf"= -2 \log L + {penalty}", *([] if value is None else [f"= {value:.2f}"])]
+        links = [rf"= -2 \ell + {penalty}", *([] if value is None else [f"= {value:.2f}"])]
         return Chain(rf"\mathrm{{{CRITERION_NAMES[name]}}}", links)
 
     return _display(*map(chain, CRITERIA, _PENALTIES))
@@ -123,7 +123,7 @@ class FitFormulas:
             "css": rf"\frac{{1}}{{{len(found.profile.residuals)}}} {each} \tilde{{u}}_{{{self.time}}}^2",
         }.get(found.method, r"\frac{c_0}{1 + \psi_1^2 + \psi_2^2 + \dots}")
         density = rf"\log(2 \pi {variance} {share}) + \frac{{{error}^2}}{{{variance} {share}}}"
-        loglik = _is(r"\log L", rf"-\frac{{1}}{{2}} {each} \Bigl({density}\Bigr)", found.loglik, 1.0)
+        loglik = _is(r"\ell", rf"-\frac{{1}}{{2}} {each} \Bigl({density}\Bigr)", found.loglik, 1.0)
         return _display(loglik, *[_is(variance, formula, sigma2)] * (self._unknowns.noise is not None))
 
     def _mean(self) -> Display | None:
@@ -141,7 +141,7 @@ class FitFormulas:
         for symbol in unknowns.dynamic:
             if (error := self._fitted.asymptotic_standard_errors[symbol.name]) is None:
                 continue
-            size, limit = len(self._fitted.estimate.sample), rf"\mathrm{{avar}}(\hat{{{self._print(symbol)}}})"
+            size, limit = len(self._fitted.estimate.sample), rf"\mathrm{{avar}}({_with_hat(self._print(symbol))})"
             form, value = _short_avar(self._fitted, symbol, self._print), latex_number(number(error**2 * size))
             chains.append(Chain(limit, [f"= {form}"] * bool(form) + [f"= {value}"]))
         return _display(*chains) if chains else None
@@ -161,6 +161,11 @@ class FitFormulas:
             _is(r"\mathrm{MAE}", rf"{mean} |o_i - f_i|", row.mae),
             _is(r"\mathrm{MAPE}", rf"\frac{{100}}{{{row.count}}} \sum_{{i}} \frac{{|o_i - f_i|}}{{|o_i|}}", row.mape),
         )
+
+
+def _with_hat(symbol: str) -> str:
+    stem, mark, index = symbol.partition("_")
+    return rf"\hat{{{stem}}}{mark}{index}" if stem.count("{") == stem.count("}") else rf"\hat{{{symbol}}}"
 
 
 def _equation(model: Model) -> Chain:

@@ -34,7 +34,7 @@ def grid_table(grid: Grid) -> Table:
         ]
         for order in grid.orders
     ]
-    return Table(["p", "q", "log L", *CRITERION_NAMES.values(), ""], rows, align="rrrrrrrl")
+    return Table(["p", "q", "log-lik", *CRITERION_NAMES.values(), ""], rows, align="rrrrrrrl")
 
 
 def estimates_table(fitted: Fitted, symbol: Callable[[str], Text]) -> Table:
@@ -48,9 +48,12 @@ def estimates_table(fitted: Fitted, symbol: Callable[[str], Text]) -> Table:
 
 def forecast_table(forecast: Forecast, level: float) -> Table:
     columns = zip(forecast.values, forecast.standard_errors, *forecast.interval(level), strict=True)
+    # Three digits of the least error set the decimals of the whole table.
+    decimals = len(number(forecast.standard_errors[0], 3).partition(".")[2])
+    is_plain = forecast.standard_errors[0] >= 1e-4 and abs(forecast.values).max() + forecast.standard_errors[-1] < 1e12
     rows = [
-        [str(step), beside(value, error), number(error), beside(low, error), beside(high, error)]
-        for step, (value, error, low, high) in enumerate(columns, start=1)
+        [str(step), *(f"{x:.{decimals}f}" if is_plain else beside(x, row[1]) for x in row)]
+        for step, row in enumerate(columns, start=1)
     ]
     share = f"{100 * level:g}%"
     return Table(["step", "forecast", "std. error", f"lower {share}", f"upper {share}"], rows, align="rrrrr")

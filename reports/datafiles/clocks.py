@@ -9,7 +9,7 @@ import numpy as np
 from derive import ArmaError
 from numeric.inputs import Array
 from reports.datafiles import dates
-from reports.datafiles.dates import Reading, calendar_days, folded, full_years, within
+from reports.datafiles.dates import Reading, calendar_days, folded, full_years, within, yearless_days
 from reports.datafiles.numbers import converted, shown
 from reports.datafiles.spacing import flaws
 
@@ -175,12 +175,7 @@ def timeline(clocks: Sequence[Clock], order: str | None) -> tuple[Reading, Seque
     parts.sort(key=lambda pair: _fineness(pair[1]))
     if len(parts) == 1:
         return _alone(best), [clock]
-    joined, used = parts[0][1], 1
-    if len(parts) > 2 and all(
-        np.nanmax(r.positions) <= top for (_, r), top in zip(parts, (2200, 12, 31), strict=False)
-    ):
-        year, month, day = (reading.positions for _, reading in parts[:3])
-        joined, used = Reading(calendar_days(full_years(year), month, day), "day"), 3
+    joined, used = _as_date([reading for _, reading in parts])
     for _, part in parts[used:]:
         if not flaws(joined)[1]:
             break
@@ -193,6 +188,16 @@ def timeline(clocks: Sequence[Clock], order: str | None) -> tuple[Reading, Seque
     if (sum(flaws(joined)[:2]), flaws(joined)) < (sum(flaws(best)[:2]), flaws(best)):
         return joined, [c for c, _ in parts[:used]]
     return _alone(best), [clock]
+
+
+def _as_date(parts: list[Reading]) -> tuple[Reading, int]:
+    """Join the first parts, if they are a year, a month and a day or just the last two. Also return how many."""
+    tops = [np.nanmax(part.positions) if part.unit == "step" else np.inf for part in parts]
+    if tops[0] <= 12 and 28 <= tops[1] <= 31:
+        return Reading(yearless_days(parts[0].positions, parts[1].positions), "day"), 2
+    if len(parts) > 2 and tops[0] <= 2200 and tops[1] <= 12 and tops[2] <= 31:
+        return Reading(calendar_days(full_years(parts[0].positions), parts[1].positions, parts[2].positions), "day"), 3
+    return parts[0], 1
 
 
 def _fineness(reading: Reading) -> tuple[bool, bool, int]:

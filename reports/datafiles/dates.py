@@ -16,20 +16,20 @@ import numpy as np
 from numeric.inputs import Array
 from reports.datafiles.numbers import shapes
 
-# English, German, French, Spanish, Italian, Portuguese, Dutch, Polish and Russian, without accents.
+# English, German, French, Spanish, Italian, Portuguese, Dutch, Nordic, Polish, Turkish and Russian, without accents.
 _MONTHS = (
-    "january januar janner janvier enero gennaio janeiro januari styczen stycznia январь января",
-    "february februar fevrier febrero febbraio fevereiro februari luty lutego февраль февраля",
-    "march marz maerz mrz mars marzo marco maart mrt marzec marca март марта",
-    "april avril abril aprile kwiecien kwietnia апрель апреля",
-    "may mai mayo maggio maio mei maj maja маи мая",
-    "june juni juin junio giugno junho czerwiec czerwca июнь июня",
-    "july juli juillet julio luglio julho lipiec lipca июль июля",
-    "august aout agosto augustus sierpien sierpnia август августа",
-    "september septembre septiembre settembre setembro wrzesien wrzesnia сентябрь сентября",
-    "october oktober octobre octubre ottobre outubro pazdziernik pazdziernika октябрь октября",
-    "november novembre noviembre novembro listopad listopada ноябрь ноября",
-    "december dezember decembre diciembre dicembre dezembro grudzien grudnia декабрь декабря",
+    "january ocak januar janner janvier enero gennaio janeiro januari styczen stycznia январь января",
+    "february subat februar fevrier febrero febbraio fevereiro februari luty lutego февраль февраля",
+    "march mart marz maerz mrz mars marzo marco maart mrt marzec marca март марта",
+    "april nisan avril abril aprile kwiecien kwietnia апрель апреля",
+    "may mayıs mai mayo maggio maio mei maj maja маи мая",
+    "june haziran juni juin junio giugno junho czerwiec czerwca июнь июня",
+    "july temmuz juli juillet julio luglio julho lipiec lipca июль июля",
+    "august agustos augusti aout agosto augustus sierpien sierpnia август августа",
+    "september eylul septembre septiembre settembre setembro wrzesien wrzesnia сентябрь сентября",
+    "october ekim oktober octobre octubre ottobre outubro pazdziernik pazdziernika октябрь октября",
+    "november kasım novembre noviembre novembro listopad listopada ноябрь ноября",
+    "december aralık desember dezember decembre diciembre dicembre dezembro grudzien grudnia декабрь декабря",
 )
 _QUARTERS = {"i": 1, "ii": 2, "iii": 3, "iv": 4}
 _FILLER_WORDS = (
@@ -186,12 +186,14 @@ def _two_parts(fields: Array, widths: np.ndarray, named: Array, clock: Array) ->
         return [Reading(year if is_season else within(year, part))]
     pairs = [(first, second)] if named.any() else [(first, second), (second, first)]
     found = [Reading(within(full_years(year), part)) for year, part in pairs if np.nanmax(part) <= 53]
-    for day, month in pairs:
-        # With no year, a step from December to January is a step into the next one.
-        turns = np.append(0, np.cumsum(np.nan_to_num(np.round(-np.diff(month) / 12.5))))
-        leap = turns[(month == 2) & (day == 29)]
-        found.append(Reading(calendar_days(turns + (2000 - leap[0] if len(leap) else 2002), month, day) + clock, "day"))
-    return found
+    return found + [Reading(yearless_days(month, day) + clock, "day") for day, month in pairs]
+
+
+def yearless_days(month: Array, day: Array) -> Array:
+    """A step from December to January is a step into the next year, which is a leap year if it has to be."""
+    turns = np.append(0, np.cumsum(np.nan_to_num(np.round(-np.diff(month) / 12.5))))
+    leap = turns[(month == 2) & (day == 29)]
+    return calendar_days(turns + (2000 - leap[0] if len(leap) else 2002), month, day)
 
 
 def full_years(years: Array) -> Array:

@@ -25,7 +25,7 @@ def text_grid(text: str, separator: str | None, decimal: str | None, column: str
         text, separator = text[declared.end() :], declared[1] if separator is None else separator
     if "```" in text or "--" in text:
         text = _FURNITURE.sub("", text)
-    lines = text.split("\n")
+    lines = _unwrapped(text.split("\n"))
     if separator is None:
         separator = _separator(lines, decimal, column)
     separator = SEPARATORS.get(separator.lower(), separator)
@@ -37,6 +37,15 @@ def text_grid(text: str, separator: str | None, decimal: str | None, column: str
     if '"' not in text and separator not in ("", " "):
         return Grid([line.split(separator) for line in lines], range(1, len(lines) + 1), separator, frozenset(spaces))
     return Grid(*_split(lines, separator), separator, frozenset(spaces))
+
+
+def _unwrapped(lines: list[str]) -> list[str]:
+    """Undo what a spreadsheet does to rows that it took for single cells: it saves each in quotation marks."""
+    sample = [line for line in spread_over(lines) if line]
+    cells = [line[1:-1] for line in sample if re.fullmatch(r'"(?:[^"]|"")*"', line)]
+    if len(cells) < len(sample) or 2 * sum(map(is_number, plain(cells))) > len(cells):
+        return lines
+    return [line[1:-1].replace('""', '"') if line[:1] == line[-1:] == '"' else line for line in lines]
 
 
 def _split(lines: Sequence[str], separator: str) -> tuple[list[list[str]], Sequence[int]]:
@@ -130,11 +139,14 @@ def _is_one_column(
         return len(header) != max(widths) or separator == " " or widths[1] > len(pieces) // 10 or len(widths) == 1
     if len(header) == len(pieces[0]) and (separator == "," or column):
         return False
-    if (header and not any(map(is_date, header))) or "\u00a0" in sample[-1] or decimal:
+    fractions, is_named = [row[-1] for row in pieces], bool(header) and not any(map(is_date, header))
+    lengths = set(map(len, fractions))
+    # Decimals are either all of one length, or have their last zeros trimmed.
+    is_trimmed = not any(len(fraction) > 1 and fraction.endswith("0") for fraction in fractions)
+    is_grouped = "\u00a0" in sample[-1] or (column is None and any("." in fraction for fraction in fractions))
+    if decimal or is_grouped or (is_named and (is_trimmed or len(lengths) == 1)):
         return True
-    fractions = [row[-1] for row in pieces]
-    is_trimmed = len(fractions) >= 40 and not any(len(f) > 1 and f.endswith("0") for f in fractions)
-    if column is None and (is_trimmed or len(set(map(len, fractions))) == 1) and separator == ",":
+    if column is None and separator == "," and (lengths == {1} or (is_trimmed and len(fractions) >= 40)):
         return True
     word = "comma" if separator == "," else "space"
     raise ArmaError(

@@ -27,6 +27,7 @@ _DECIMALS = {"point": ".", "comma": ",", ".": ".", ",": ","}
 # As the Windows, Mac and DOS code pages write them. None of these runs of bytes is valid UTF-8.
 _CODED_THOUSANDS = re.compile(rb"(?<=[0-9])[\xa0\xca\xff](?=[0-9]{3})")
 _CODED_CURRENCY = re.compile(rb'(?<=[0-9])[ \xa0]?\x80|(?<![^\r\n\t ,;"-])[\x80\xa3\xa5](?= ?[0-9])')
+_CODE_PAGES = ("utf-8", *(f"cp{n}" for n in (1252, 1250, 1251, 1253, 1254, 932, 936, 949, 950, 850, 866)), "mac-roman")
 _SENTINELS = (-99, -99.9, -99.99, -999, -999.9, -999.99, -9999, -99999, 999, 999.9, 9999, 99999)
 
 
@@ -87,11 +88,18 @@ def read_series(
     elif sheet is not None:
         raise ArmaError(f"{name} is not a workbook, so it has no sheets")
     else:
-        grids = {"": text_grid(_text(content, name, encoding), separator, choices.decimal, choices.column)}
+        grids = {
+            "": text_grid(
+                _text(content, name, encoding or _spelling(content, choices.column)),
+                separator,
+                choices.decimal,
+                choices.column,
+            )
+        }
     title, table = _only_table(grids, span, name, choices.column)
     series = _series(table, grids[title], choices)
     source = ", ".join([name, *[f"sheet '{shown(title)}'"] * (len(grids) > 1), series.source])
-    return replace(series, source=source, title=f"{series.name} in {name}" if series.name else name)
+    return replace(series, source=source, title=f"{name} ({series.name})" if series.name else name)
 
 
 def _span(rows: str | None) -> Span:
@@ -115,6 +123,15 @@ def _content(path: str | os.PathLike[str]) -> tuple[bytes, str]:
             f"{name} is an old or a locked Excel workbook", hint="Save it as xlsx or CSV, with no password."
         )
     return content, name
+
+
+def _spelling(content: bytes, column: str | None) -> str | None:
+    """Return a code page in which the file has the column's name, if it does not have it in ASCII or UTF-8."""
+    if column is None or column.isascii():
+        return None
+    head = content[:100_000]
+    found = (page for page in _CODE_PAGES if column.casefold() in head.decode(page, errors="ignore").casefold())
+    return None if (page := next(found, "utf-8")) == "utf-8" else page
 
 
 def _text(content: bytes, name: str, encoding: str | None) -> str:
@@ -206,9 +223,11 @@ def _chosen(table: Table, timed: list[Column], choices: _Choices) -> Column:
             hint="A series needs a column of numbers of its own." + _text_columns(table),
         )
     if len(candidates) > 1:
+        may_be_one = len(table.columns) == 2 and all(cell.isdecimal() for cell in candidates[1].cells[:100])
         raise ArmaError(
             f"several columns could be the series: {_listed(candidates)}",
-            hint="Choose one with --column, by its name or its number.",
+            hint="Choose one with --column, by its name or its number."
+            + " If each line is one number with a decimal comma, use --decimal comma." * may_be_one,
         )
     if clocks.is_time_name(candidates[0].name, counts=False) and not timed and table.text_names:
         raise ArmaError(
@@ -281,7 +300,7 @@ def _kept(
 
 
 def _refuse_stray_ends(values: Array, rows: list[int], column: Column) -> None:
-    """Among bare numbers, catch a sum at the foot, and a year or the 0 of pandas as the header."""
+    """Among bare numbers, catch a sum at the foot, and a year, a count or the 0 of pandas at the head."""
     if len(values) < 8 or not np.ptp(values[1:-1]):
         return
     inner = values[1:-1]
@@ -290,7 +309,7 @@ def _refuse_stray_ends(values: Array, rows: list[int], column: Column) -> None:
         raise ArmaError(
             f"row {rows[-1]} holds the sum of the rows above", hint=f"Leave it out with --rows :{rows[-2]}."
         )
-    is_heading = re.fullmatch("0|(?:19|20)[0-9]{2}", shown(column.cells[0]))
+    is_heading = re.fullmatch(f"0|(?:19|20)[0-9]{{2}}|{len(values) - 1}", shown(column.cells[0]))
     if is_heading and not column.name and is_far[0]:
         raise ArmaError(
             f"'{shown(column.cells[0])}' in row {rows[0]} is unlike the values below, and may be a heading",

@@ -74,7 +74,7 @@ def spread_over(items: Sequence[T], count: int = 200) -> list[T]:
 def find_table(grid: Grid, span: Span = (None, None)) -> Table | None:
     """`span` holds the numbers of the first and the last row of data, if the user gave them."""
     number = grid.numbers.__getitem__
-    filled = [at for at, row in enumerate(grid.rows) if "".join(row).strip(" \t\u00a0\u200b\ufeff")]
+    filled = [at for at, row in enumerate(grid.rows) if "".join(row).strip().strip("\u200b\ufeff")]
     inside = filled[bisect_left(filled, span[0] or 1, key=number) : bisect(filled, span[1] or np.inf, key=number)]
     if 0 < len(inside) <= 6 and max(sum(map(is_number, plain(grid.rows[at]))) for at in inside) >= 8:
         return _sideways(grid, inside)
@@ -102,7 +102,7 @@ def find_table(grid: Grid, span: Span = (None, None)) -> Table | None:
     ]
     notes = []
     if last + 1 < len(inside):
-        text = shown(next(filter(None, plain(grid.rows[inside[last + 1]]))))
+        text = shown(next(filter(None, plain(grid.rows[inside[last + 1]])), ""))
         notes.append(f"What stands below the data, from row {grid.numbers[inside[last + 1]]} ('{text}'), is left out.")
     if len(kinds) == 1 and header and above and body[0] - above[-1] > 1:
         notes.append(f"Row {grid.numbers[body[0] - 1]} is empty, and the series is taken to start below it.")
@@ -231,11 +231,19 @@ def _header(above: list[list[str]], kinds: dict[int, str]) -> list[list[str]]:
 
     def merit(pair: tuple[int, list[str]]) -> tuple[int, bool, bool, int]:
         at, row = pair
-        names = [cell for cell in row if cell and not is_missing(cell)]
+        names = [row[i] for i in kinds if i < len(row) and row[i] and not (is_missing(row[i]) or is_number(row[i]))]
         is_units = all(cell[0] in "([" for cell in names)
         return len(set(names)), any(map(is_time_name, names)), not is_units, at
 
-    rows = [[cell.removeprefix("#").strip() for cell in row] for row in above]
+    def is_metadata(row: list[str]) -> bool:
+        cells = [row[at] for at, kind in kinds.items() if kind == NUMBER and at < len(row)]
+        return any(
+            re.search(r"\d{4}", cell) and is_date(cell) and not (is_label(cell) or is_number(cell)) for cell in cells
+        )
+
+    rows = [
+        [cell.removeprefix("#").strip() for cell in row] for row in above if row is above[-1] or not is_metadata(row)
+    ]
     ranked = [row for _, row in sorted(enumerate(rows), key=merit, reverse=True)]
     # One cell above several columns is a title, unless it stands over a later one.
     return [row for row in ranked if len(kinds) == 1 or any(row[1:])]

@@ -91,6 +91,10 @@ LAYOUTS = {
         *sorted(lines(MONTHS.year, MONTHS.month, HURON), key=lambda row: int(row.split(",")[1])),
     ],
     "every kind of time": ["year,month,date,t,level", *lines(MONTHS.year, MONTHS.month, ISO, range(98), HURON)[::-1]],
+    "rows in quotation marks": quoted(CLEAN),
+    "a date over three columns": lines(
+        pd.date_range("2023-01-01", periods=98).strftime("%d %b %Y"), HURON, separator=" "
+    )[::-1],
     "shuffled": ["date,level", *BODY[50:], *BODY[:50]],
     "year written once": [
         "year,month,level",
@@ -112,6 +116,11 @@ def test_layouts(read, name):
 def test_encodings(read, encoding):
     rows = ["année;hauteur", *lines(range(1875, 1973), spelled(SALES, marks="\u00a0,"), separator=";")]
     assert read(rows, encoding).values.tolist() == SALES.tolist()
+
+
+@pytest.mark.parametrize(("name", "encoding"), [("Уровень", "cp1251"), ("水位", "gbk"), ("Výška řeky", "cp1250")])
+def test_a_column_is_found_by_name_in_any_code_page(read, name, encoding):
+    assert read([f"t,{name},b", *lines(range(98), HURON, SALES)], encoding, column=name).name == name
 
 
 NUMBERS = {
@@ -253,6 +262,9 @@ WITHOUT_9 = np.delete(HURON, 8)
         ([*BARE, "579.9*"], "row 99 ", {"rows": ":98"}, HURON),
         ([*BARE, f"{HURON.sum():.2f}"], "row 99 holds the sum.*--rows :98", {"rows": ":98"}, HURON),
         (["year,level", *lines(MONTHS.year, HURON)], "same time.*--ignore-time", {"ignore_time": True}, HURON),
+        (["98", *BARE], "may be a heading", {"rows": "2:"}, HURON),
+        (["Flows", *lines(NILE, NILE[::-1])], "or 2 columns", {"separator": ",", "column": 1}, NILE),
+        (lines(NILE % 90 + 10, NILE % 89 + 10), "or 2 columns", {"separator": ",", "column": 1}, NILE % 90 + 10),
         (["0", *BARE], "may be a heading", {"rows": "2:"}, HURON),
         ([*CLEAN, *BODY], "row 2 .*row 100 .*same time", {"rows": "100:"}, HURON),
         (lines(range(144), changed(lines(AIR), 5, '"4,905"')), "row 6 would be 4905", {"rows": "7:"}, AIR[6:]),
@@ -336,4 +348,4 @@ def test_workbooks(tmp_path):
 def test_standard_input():
     given = "\r\n".join(BARE).encode("utf-16")
     result = CliRunner().invoke(app, ["identify", "-", "--search", "none"], input=given)
-    assert result.stdout.startswith("standard input, column 1, rows 1 to 98: 98 values.")
+    assert result.stdout.startswith("98 values from standard input, column 1, rows 1 to 98.")
