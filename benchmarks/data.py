@@ -9,7 +9,7 @@ import pandas as pd
 from scipy.signal import lfilter
 from statsmodels.tsa.stattools import acf, levinson_durbin
 
-from reports.analysis import identify, read_series
+from reports import identify, read_series
 
 ROWS, LAGS = 1_000_000, 60
 

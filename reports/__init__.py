@@ -1,17 +1,19 @@
-"""What a person reads: handouts and the command line."""
+"""What a person reads: handouts, analyses of a series, and the command line."""
 
+from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from reports.analysis import Fit, Identification, fit, identify, read_series
     from reports.handouts import Handout, handout
 
-__all__ = ["Handout", "handout"]
+__all__ = ["Fit", "Handout", "Identification", "fit", "handout", "identify", "read_series"]
+
+_HOMES = dict.fromkeys(("Fit", "Identification", "fit", "identify", "read_series"), "analysis")
 
 
 def __getattr__(name: str) -> Any:
     # Loaded on first use, so that `arma --help` does not wait for SymPy.
     if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    from reports import handouts
-
-    return getattr(handouts, name)
+    return getattr(import_module(f"reports.{_HOMES.get(name, 'handouts')}"), name)

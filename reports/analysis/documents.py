@@ -3,7 +3,6 @@
 import re
 from dataclasses import replace
 from functools import partial
-from typing import cast
 
 from derive import ArmaError
 from numeric.data.identification import Findings
@@ -54,7 +53,7 @@ def fit_report(study: Study, derivation: bool) -> Document:
     obstacle = ""
     if derivation:
         try:
-            parts.append(cast(Part, handout(fitted.rounded_model, simulate=False)))
+            parts.append(handout(fitted.rounded_model, simulate=False, figures=False))
         except ArmaError as error:
             obstacle = error.message
     residuals, time = fitted.estimate.profile.residuals, f"${setter.time}$"

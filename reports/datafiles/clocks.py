@@ -87,7 +87,8 @@ def numeric_clock(cells: Sequence[str], name: str, is_alone: bool) -> Clock | No
 
 def _may_be_clock(*readings: Array) -> bool:
     """A quick look at the top of a long column: time seldom turns back."""
-    return any(min(np.mean(np.diff(x) > 0), np.mean(np.diff(x) < 0)) < 0.3 for x in readings if np.isfinite(x).any())
+    moves = np.diff(max(readings, key=lambda values: np.isfinite(values).sum()))
+    return bool(min(np.mean(moves > 0), np.mean(moves < 0)) < 0.3)
 
 
 def _even_share(values: Array) -> float:

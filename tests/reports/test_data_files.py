@@ -10,7 +10,7 @@ from series import AIR, HURON, LH, NILE
 from typer.testing import CliRunner
 
 from derive import ArmaError
-from reports.analysis import read_series
+from reports import read_series
 from reports.cli.app import app
 
 SALES = (HURON * 7.31).round(2)

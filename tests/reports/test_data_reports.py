@@ -9,7 +9,7 @@ import pytest
 from matplotlib.figure import Figure as Canvas
 from series import FOLDER, HURON, LH, R_FITS, R_SAMPLES
 
-from reports.analysis import fit, identify
+from reports import fit, identify
 from reports.pages import Figure
 
 ROOT = Path(__file__).parents[2]

@@ -9,7 +9,7 @@ from scipy.stats import multivariate_normal
 from series import AIR, FOLDER, HURON, LH, NILE, R_FITS, R_SAMPLES
 
 from derive import ARIMA, ArmaError
-from reports.analysis import fit
+from reports import fit
 
 NOISE = np.random.default_rng(1).normal(size=600)
 NAMES = {"ma1": "theta", "sma1": "Theta", "ar2": "phi_2", "intercept": "mean"}

@@ -13,7 +13,7 @@ from derive import MA, ArmaError
 from numeric.data.correlogram import Correlogram
 from numeric.data.hypotheses import successive_differences
 from numeric.data.regressions import HannanRissanen, corrected
-from reports.analysis import identify
+from reports import identify
 
 NOISE = np.random.default_rng(1).normal(size=3000)
 
