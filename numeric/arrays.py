@@ -1,131 +1,133 @@
 """Moments of many models of one order at once, from arrays of coefficients.
 
-`ar` has the shape (..., p) and `ma` (..., q), with no leading 1. The recursions are those of `derive.theory`.
+`ar` has the shape (..., p) and `ma` (..., q), with no leading 1. A model that is not stationary, or that has a NaN or
+complex coefficient, is refused by its row. With `invalid="nan"` its row is NaN instead.
 """
 
-from collections.abc import Callable, Sequence
-from itertools import accumulate
+import math
+from collections.abc import Callable
+from functools import lru_cache
+from typing import Any
 
-import mpmath
 import numpy as np
-import sympy as sp
 from numpy.typing import ArrayLike
 
 from derive.algebra.numbers import whole
-from derive.algebra.polynomials import Scalar, trim
-from derive.theory.autocovariance import convolve, ma_autocovariances
-from derive.theory.invertible import invertible_equivalent
-from derive.theory.levinson import ar_moments, durbin_levinson, step_down
-from derive.theory.recursion import Recursion
-from numeric.guard import is_doubtful, require_stationary, tabulate
-from numeric.inputs import Array, common_shape, positive_array, real_array
+from numeric.engine import single
+from numeric.engine.covariances import Errors, fill_covariances, fill_partials, fill_reflections, first_count
+from numeric.engine.guard import Doubt, Refusal, Table
+from numeric.engine.innovations import innovations
+from numeric.engine.precision import Block, Precision
+from numeric.engine.recursion import fill_weights, weight_factor
+from numeric.engine.stability import Stability, size_of
+from numeric.inputs import MAX_LAGS, Array, Invalid, common_shape, is_lenient, positive_array, real_array
 
-MAX_LAGS = 10_000_000
+_LEADING_ONE = "Leave out the leading 1: where statsmodels takes [1, -0.5] and [1, 0.3], give ar=[0.5] and ma=[0.3]."
+_PLAIN = {float, int}
 
-Columns = Sequence[Scalar]
 
-
-def acovf(ar: ArrayLike, ma: ArrayLike, nlags: int, sigma2: ArrayLike = 1.0) -> Array:
+def acovf(ar: ArrayLike, ma: ArrayLike, nlags: int, sigma2: ArrayLike = 1.0, *, invalid: Invalid = "raise") -> Array:
     """Return the autocovariances at lags 0..nlags.
 
     >>> acovf([0.5], [], 2, sigma2=3)
     array([4., 2., 1.])
     """
-    return _scaled(_stationary_table(ar, ma, nlags, lambda gamma: gamma), sigma2)
+    return _table("acovf", ar, ma, whole(nlags, "nlags", 0, MAX_LAGS) + 1, sigma2, invalid)
 
 
-def acf(ar: ArrayLike, ma: ArrayLike, nlags: int) -> Array:
+def acf(ar: ArrayLike, ma: ArrayLike, nlags: int, *, invalid: Invalid = "raise") -> Array:
     """Return the autocorrelations at lags 0..nlags."""
-    return _stationary_table(ar, ma, nlags, correlations)
+    return _table("acf", ar, ma, whole(nlags, "nlags", 0, MAX_LAGS) + 1, 1.0, invalid)
 
 
-def pacf(ar: ArrayLike, ma: ArrayLike, nlags: int) -> Array:
+def pacf(ar: ArrayLike, ma: ArrayLike, nlags: int, *, invalid: Invalid = "raise") -> Array:
     """Return the partial autocorrelations at lags 0..nlags, with 1 at lag 0."""
-    return _stationary_table(ar, ma, nlags, partial_correlations, needs_ma_margin=True)
+    return _table("pacf", ar, ma, whole(nlags, "nlags", 0, MAX_LAGS) + 1, 1.0, invalid)
 
 
-def psi(ar: ArrayLike, ma: ArrayLike, nlags: int) -> Array:
+def psi(ar: ArrayLike, ma: ArrayLike, nlags: int, *, invalid: Invalid = "raise") -> Array:
     """Return psi_0..psi_nlags. The model need not be stationary."""
-    (ar_columns, ma_columns, shape), count = _columns(ar, ma), whole(nlags, "nlags", 0, MAX_LAGS) + 1
-
-    def kernel(_: Columns) -> Columns:
-        return psi_weights(ar_columns, ma_columns, count)
-
-    return tabulate(kernel, kernel, [], shape, doubtful=False)
+    return _table("psi", ar, ma, whole(nlags, "nlags", 0, MAX_LAGS) + 1, 1.0, invalid)
 
 
-def forecast_error_variance(ar: ArrayLike, ma: ArrayLike, horizon: int, sigma2: ArrayLike = 1.0) -> Array:
-    """Return the variances at steps 1..horizon. A non-invertible model goes by its invertible equivalent."""
-    (ar_columns, ma_columns, shape), count = _columns(ar, ma), whole(horizon, "the horizon", 1, MAX_LAGS)
-    p = len(ar_columns)
-    table = tabulate(
-        lambda x: summed_squares(psi_weights(x[:p], x[p:], count)),
-        lambda x: error_variances_of_one(x[:p], x[p:], count),
-        [*ar_columns, *ma_columns],
-        shape,
-        is_doubtful([-theta for theta in ma_columns]),
-    )
-    return _scaled(table, sigma2)
-
-
-def psi_weights(ar: Columns, ma: Columns, count: int) -> Columns:
-    weights = Recursion(ar, forcing=[1.0, *ma])
-    return [weights[j] for j in range(count)]
-
-
-def summed_squares(weights: Columns) -> Columns:
-    return list(accumulate(weight * weight for weight in weights))
-
-
-def invertible_numbers(ma: Columns) -> tuple[Columns, float]:
-    """Return the invertible equivalent of one model's MA coefficients, and the factor for its noise variance."""
-    flipped, growth = invertible_equivalent(tuple(trim([sp.S.One, *(sp.Rational(float(theta)) for theta in ma)])[1:]))
-    return [mpmath.mpf(theta.evalf(60)) for theta in flipped], float(growth)
-
-
-def error_variances_of_one(ar: Columns, ma: Columns, count: int) -> Columns:
-    """Return the error variances of one model for unit noise, whether it is invertible or not."""
-    flipped, growth = invertible_numbers(ma)
-    return [growth * total for total in summed_squares(psi_weights(ar, flipped, count))]
-
-
-def correlations(gamma: Columns) -> Columns:
-    return [value / gamma[0] for value in gamma]
-
-
-def partial_correlations(gamma: Columns) -> Columns:
-    return [1.0, *(row[-1] for row in durbin_levinson(gamma))]
-
-
-def _stationary_table(
-    ar: ArrayLike, ma: ArrayLike, nlags: int, finish: Callable[[Columns], Columns], needs_ma_margin: bool = False
+def forecast_error_variance(
+    ar: ArrayLike, ma: ArrayLike, horizon: int, sigma2: ArrayLike = 1.0, *, invalid: Invalid = "raise"
 ) -> Array:
-    (ar_columns, ma_columns, shape), count = _columns(ar, ma), whole(nlags, "nlags", 0, MAX_LAGS) + 1
-    p = len(ar_columns)
-
-    def kernel(inputs: Columns) -> Columns:
-        variance, known = ar_moments(list(step_down(inputs[:p])), 1.0)
-        ar_part, ma_part = Recursion(inputs[:p], known=known), ma_autocovariances([1.0, *inputs[p:]])
-        first = [variance * convolve(ma_part, ar_part.__getitem__, k) for k in range(min(count, len(inputs) + 1))]
-        gamma = Recursion(inputs[:p], known=first)
-        return finish([gamma[k] for k in range(count)])
-
-    def precise(inputs: Columns) -> Columns:
-        require_stationary(inputs[:p])
-        return kernel(inputs)
-
-    doubtful = is_doubtful(ar_columns) | (needs_ma_margin and is_doubtful([-theta for theta in ma_columns]))
-    return tabulate(kernel, precise, [*ar_columns, *ma_columns], shape, doubtful)
+    """Return the variances at steps 1..horizon. A non-invertible model goes by its invertible equivalent."""
+    return _table("forecast_error_variance", ar, ma, whole(horizon, "the horizon", 1, MAX_LAGS), sigma2, invalid)
 
 
-def _columns(ar: ArrayLike, ma: ArrayLike) -> tuple[list[Array], list[Array], tuple[int, ...]]:
-    """Return the AR and the MA coefficients lag by lag, and the shape of the array of models."""
-    ar_array, ma_array = np.atleast_1d(real_array(ar, "ar")), np.atleast_1d(real_array(ma, "ma"))
-    shape = common_shape(array.sum(axis=-1) for array in (ar_array, ma_array))
-    return list(np.moveaxis(ar_array, -1, 0)), list(np.moveaxis(ma_array, -1, 0)), shape
+def _table(quantity: str, ar: ArrayLike, ma: ArrayLike, count: int, sigma2: ArrayLike, invalid: Invalid) -> Array:
+    lenient = invalid != "raise" and is_lenient(invalid)
+    if count <= single.MAX_COUNT and isinstance(sigma2, float | int) and 1e-100 < sigma2 < 1e100:
+        phi, theta = _short_list(ar), _short_list(ma)
+        if phi is not None and theta is not None and sigma2 is not True:
+            values = _single(quantity, len(phi), len(theta), count)(float(sigma2), *phi, *theta)
+            if values is not None:
+                return np.array(values, float)
+    sides = [real_array(side, name, lenient, by_row=True) for side, name in ((ar, "ar"), (ma, "ma"))]
+    inputs = [*sides, positive_array(sigma2, "sigma2", lenient)[..., np.newaxis]]
+    p, q, rule = sides[0].shape[-1], sides[1].shape[-1], _KERNELS[quantity]
+
+    def kernel(given: Block, table: Block, precision: Precision) -> Doubt:
+        return rule(Stability(given[:p], precision), given[p:-1], given[-1], table)
+
+    has_copies = quantity in single.OF_WEIGHTS
+    workspace = math.comb(p + 1, 2) + 8 * (p + q) + (math.comb(q + 1, 2) + 4 * count) * has_copies
+    return Table(kernel, count, workspace, lenient).over(inputs, common_shape(inputs, trailing=1))
 
 
-def _scaled(table: Array, sigma2: ArrayLike) -> Array:
-    variance = positive_array(sigma2, "sigma2")[..., np.newaxis]
-    common_shape([table, variance])
-    return table * variance
+@lru_cache(maxsize=256)
+def _single(quantity: str, p: int, q: int, count: int) -> single.Single:
+    return single.single(quantity, count, 1 + p + q, lambda x: single.Pieces(x[1 : p + 1], x[p + 1 :], x[0]))
+
+
+def _short_list(values: Any) -> list[float] | None:
+    if type(values) is np.ndarray:
+        is_short = values.ndim == 1 and len(values) <= single.MAX_COEFFICIENTS and values.dtype.char == "d"
+        return values.tolist() if is_short else None
+    if type(values) in (list, tuple) and len(values) <= single.MAX_COEFFICIENTS:
+        return values if _PLAIN.issuperset(map(type, values)) else None
+    return None
+
+
+def _refusals(stability: Stability) -> list[Refusal]:
+    found = stability.refusals()
+    hinted = [Refusal(where & (stability.ar[0] == 1), cause, _LEADING_ONE) for where, cause, _ in found]
+    return [refusal for refusal in (*hinted, *found) if refusal.where.any()]
+
+
+def _acovf(stability: Stability, ma: Block, sigma2: Block | None, table: Block) -> Doubt:
+    return Errors(*fill_covariances(stability, ma, sigma2, table), _refusals(stability)).doubt()
+
+
+def _pacf(stability: Stability, ma: Block, _: Block, table: Block) -> Doubt:
+    if not len(ma):
+        return Doubt(fill_reflections(stability, table), _refusals(stability))
+    rho = np.empty((min(len(table), first_count(len(stability.ar), len(ma)) + 1), table.shape[1]), table.dtype)
+    errors = Errors(*fill_covariances(stability, ma, None, rho), _refusals(stability))
+    return errors.doubt(fill_partials(stability.ar, rho, table) * math.isqrt(len(table) // len(rho)))
+
+
+def _psi(stability: Stability, ma: Block, _: Block, table: Block) -> Doubt:
+    fill_weights(stability.ar, ma, table)
+    return Doubt(weight_factor(stability, table, size_of(ma)))
+
+
+def _error_variances(stability: Stability, ma: Block, sigma2: Block, table: Block) -> Doubt:
+    found = innovations(ma, stability.precision)
+    fill_weights(stability.ar, found.ma, table)
+    factor = weight_factor(stability, table, found.forcing)
+    np.multiply(table, table, out=table)
+    np.cumsum(table, axis=0, out=table)
+    table *= sigma2 * found.growth
+    return Doubt(2 * factor + len(table))
+
+
+_KERNELS: dict[str, Callable[[Stability, Block, Block, Block], Doubt]] = {
+    "acovf": _acovf,
+    "acf": lambda stability, ma, _, table: _acovf(stability, ma, None, table),
+    "pacf": _pacf,
+    "psi": _psi,
+    "forecast_error_variance": _error_variances,
+}

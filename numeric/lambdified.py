@@ -1,37 +1,42 @@
 """A model's derived formulas as NumPy functions. This adds the theory of estimation to moments and forecasts."""
 
 from functools import cache, cached_property
+from typing import Any
 
-import mpmath
 import numpy as np
 import sympy as sp
 from numpy.typing import ArrayLike
 from sympy.core.function import AppliedUndef
 
 from derive import ArmaError, Model
-from derive.algebra.arithmetic import unnamed
 from derive.algebra.numbers import whole
 from derive.inference import likelihood, statistics
 from derive.inference.information import estimation
-from derive.inference.predictors import one_step_predictors
 from derive.limits import MAX_LAG
-from numeric.arrays import Columns
-from numeric.bound import Given, columns_of, pick, whole_numbers
+from numeric.bound import Condition, Given, Varied, columns_of
 from numeric.compiled import Compiled
-from numeric.forecasts import MAX_OBSERVATIONS, ForecastFunctions, history
-from numeric.guard import is_doubtful, is_stable, tabulate
-from numeric.inputs import Array, common_shape, real_array, require_model
+from numeric.engine.balls import Bounded
+from numeric.engine.guard import STEP, Doubt, Refusal
+from numeric.engine.precision import Block, Precision
+from numeric.forecasts import MAX_OBSERVATIONS, ForecastFunctions
+from numeric.inputs import Array, Invalid, common_shape, real_array, require_model, whole_numbers
+
+_NO_GRADIENT = ("gradient", "regressors", "gauss_newton_step", "moment_estimates")
+# Beside a singularity that is not removable, a formula is at least this large.
+_UNBOUNDED = 10**35
 
 
-def closed_form(model: Model) -> "ClosedForm":
+def closed_form(model: Model, *, invalid: Invalid = "raise") -> "ClosedForm":
     """Return the model's formulas as functions of its parameters, in which every argument broadcasts.
+
+    Values at which a formula does not hold are refused by their row. With `invalid="nan"` they give NaN instead.
 
     >>> from derive import AR
     >>> closed_form(AR(1)).acf([1, 2], phi=0.5)
     array([0.5 , 0.25])
     """
     require_model(model)
-    return ClosedForm(model)
+    return ClosedForm(model, invalid)
 
 
 class ClosedForm(ForecastFunctions):
@@ -40,48 +45,82 @@ class ClosedForm(ForecastFunctions):
     What changes with time takes the date as one more keyword, `t`. A sample `y` holds y_1..y_T along its last axis.
     """
 
-    def __init__(self, model: Model) -> None:
-        super().__init__(model)
-        self._avar = cache(lambda name: Compiled(model.parameters, [estimation(model).avar(name).expr]))
+    def __init__(self, model: Model, invalid: Invalid = "raise") -> None:
+        super().__init__(model, invalid)
+        self._avar = cache(lambda name: self._bounded([estimation(model).avar(name).expr]))
         self._matrix = cache(self._compile_matrix)
+
+    def gradient(self, quantity: str, /, *arguments: Any, **parameters: ArrayLike) -> dict[str, Array]:
+        """Return the exact derivatives of the function of that name, by the keyword of each parameter.
+
+        >>> from derive import AR
+        >>> closed_form(AR(1)).gradient("acovf", [0, 1], phi=0.5, sigma2=9)["phi"].round(12)
+        array([16., 20.])
+        """
+        known = [name for name in dir(ClosedForm) if name[0] != "_" and name not in _NO_GRADIENT]
+        if quantity not in known:
+            raise ArmaError(f"there is no gradient of {quantity!r}", hint=f"There is one of: {', '.join(known)}.")
+        function, time = getattr(self, quantity), self.model.letters.time
+        is_missing = np.isnan(function(*arguments, **parameters))
+        keywords = {self._parameter(name)[0]: name for name in parameters if name != time}
+        slopes = {}
+        for symbol in self.model.parameters:
+            name = keywords.get(symbol, symbol.name)
+            varied = Varied(parameters[name] if symbol in keywords else self._defaults[symbol])
+            slope = np.imag(function(*arguments, **{**parameters, name: varied})) / STEP
+            slopes[name] = np.where(is_missing, np.nan, slope)[()]
+        return slopes
 
     def loglik(self, y: ArrayLike, /, **parameters: ArrayLike) -> Array:
         """Return the exact Gaussian log-likelihood: of the differences, for an integrated model."""
-        levels = columns_of(history(y))
+        levels, changes = columns_of(self._history(y)), self._differenced
         is_ar = not self._q and self.model.d == 0
         whole(len(levels), "the number of observations", len(self._unit), MAX_LAG if is_ar else MAX_OBSERVATIONS)
-        x = self._deviations(levels, len(levels), parameters)
+        deviations = self._deviations(levels, len(levels), parameters)
         # Past its order, an autoregression's predictions no longer change.
-        count = min(len(x), self._p - len(self._unit) + 2) if is_ar else len(x)
-        rows, shares = one_step_predictors(self._correlations(count, parameters), unnamed)
-        variance, total = self._differenced.variance(**parameters), np.zeros(())
-        for at, value in enumerate(x):
-            error = value - sum(a * x[at - lag] for lag, a in enumerate(rows[min(at, count - 1)], start=1))
-            total = total + _log_density(error**2, 1, variance * shares[min(at, count - 1)])
+        count = min(len(deviations), self._p - len(self._unit) + 2) if is_ar else len(deviations)
+
+        def kernel(given: Block, table: Block, precision: Precision) -> Doubt:
+            return changes._fill_partials(given, table[:count], precision, table[count:])
+
+        table = changes._table(kernel, 2 * count, changes._values(parameters), workspace=4 * count)
+        # The lattice filter: the errors of predicting forwards and backwards from ever more values.
+        forwards = backwards = np.stack(np.broadcast_arrays(*deviations), axis=-1)
+        total = np.zeros(())
+        for order in range(count):
+            if order:
+                kappa, later, earlier = table[..., order, np.newaxis], forwards[..., 1:], backwards[..., :-1]
+                forwards, backwards = later - kappa * earlier, earlier - kappa * later
+            errors = forwards[..., :1] if order < count - 1 else forwards
+            total = total + _log_density((errors**2).sum(axis=-1), errors.shape[-1], table[..., count + order])
         return np.asarray(total)[()]
 
     def residuals(self, y: ArrayLike, /, **parameters: ArrayLike) -> Array:
         """Return the residuals at the dates p + 1 to T, with zero for the shocks before."""
-        first, values, levels = likelihood.first_residual(self.model), self._values(parameters), columns_of(history(y))
+        first, values, series = likelihood.first_residual(self.model), self._values(parameters), self._history(y)
+        levels = columns_of(series)
         whole(len(levels), "the number of observations", first, MAX_LAG)
-        ar, ma, _ = self._split(self._coefficients.on_arrays(values))
-        found: list[Array] = [np.zeros(common_shape([*values, levels[0]]))] * (len(ma) + 1)
+        ar, ma = (columns_of(self._evaluated(side, values, floor=1)) for side in (self._ar, self._ma))
+        shape, is_dated = common_shape([*values, levels[0]]), self._formulas.intercept.has(self.model.t)
+        dates = np.arange(1.0, 2 + len(levels) * is_dated)
+        intercepts = self._evaluated(self._intercept, [*(x[..., np.newaxis] for x in values), dates])[..., 0]
+        found: list[Array] = [np.zeros(shape)] * (len(ma) + 1)
         for date in range(first, len(levels) + 1):
             fitted = sum(c * levels[date - 1 - lag] for lag, c in enumerate(ar, start=1))
-            fitted += sum(c * found[-lag] for lag, c in enumerate(ma, start=1))
-            found.append(found[0] + levels[date - 1] - self._intercept.on_arrays([*values, date])[0] - fitted)
+            carried = sum(c * found[-lag] for lag, c in enumerate(ma, start=1))
+            found.append(found[0] + levels[date - 1] - intercepts[..., (date - 1) * is_dated] - fitted - carried)
         return np.stack(found[len(ma) + 1 :], axis=-1)
 
     def css(self, y: ArrayLike, /, **parameters: ArrayLike) -> Array:
         return (self.residuals(y, **parameters) ** 2).sum(axis=-1)
 
     def conditional_loglik(self, y: ArrayLike, /, **parameters: ArrayLike) -> Array:
-        sigma2 = self._coefficients.on_arrays(self._values(parameters))[-1]
-        return _log_density(self.css(y, **parameters), history(y).shape[-1] - self._p, sigma2)
+        sigma2 = self._evaluated(self._sigma2, self._values(parameters))[..., 0]
+        return _log_density(self.css(y, **parameters), self._history(y).shape[-1] - self._p, sigma2)
 
     def regressors(self, y: ArrayLike, /, **parameters: ArrayLike) -> dict[str, Array]:
         """Return, for each parameter, minus the derivatives of the residuals, by the Gauss-Newton recursion."""
-        values, levels = self._values(parameters), columns_of(history(y))
+        values, levels = self._values(parameters), columns_of(self._history(y))
         residuals = columns_of(self.residuals(y, **parameters))
         zero = np.zeros_like(residuals[0])
         shocks, found = [zero] * self._q + residuals, {}
@@ -118,11 +157,10 @@ class ClosedForm(ForecastFunctions):
         return self._square("covariance", parameters)
 
     def avar(self, name: str, /, **parameters: ArrayLike) -> Array:
-        return self._regular(self._avar(str(name)), parameters)[..., 0][()]
+        return self._regular(self._avar(str(name)), parameters, None)[..., 0][()]
 
     def bartlett(self, k: ArrayLike, other: ArrayLike | None = None, /, **parameters: ArrayLike) -> Array:
         """Return the limit of T times the variance of a sample autocorrelation, or the covariance of two."""
-        self.variance(**parameters)  # Refuses values that are not stationary.
         lags = [whole_numbers(k), whole_numbers(k if other is None else other)]
         return self._one_by_one(statistics.bartlett, lags, self._values(parameters))
 
@@ -131,44 +169,50 @@ class ClosedForm(ForecastFunctions):
         self._formulas.require_stationary("variance of the sample mean")
         sizes = whole_numbers(size)
         whole(int(sizes.min(initial=1)), "the number of observations", 1, MAX_LAG)
-        rho = np.stack(np.broadcast_arrays(*self._correlations(int(sizes.max(initial=1)), parameters)), axis=-1)
-        # Each further value adds its own variance and twice its covariances with those before.
-        totals = np.cumsum(2 * np.cumsum(rho, axis=-1) - 1, axis=-1)
-        return self.variance(**parameters) * pick(totals, sizes - 1) / sizes**2
+
+        def kernel(given: Block, table: Block, precision: Precision) -> Doubt:
+            errors, _ = self._fill_covariances(given, table, precision)
+            variance, counts = table[0].copy(), np.arange(1, len(table) + 1).astype(table.dtype)[:, np.newaxis]
+            # Each further value adds its own variance and twice its covariances with those before.
+            table[:] = np.cumsum(2 * np.cumsum(table, axis=0) - variance, axis=0) / counts / counts
+            return errors.doubt(abs(variance / table).max(axis=0))
+
+        height = int(sizes.max(initial=1))
+        rows, workspace = np.asarray(sizes - 1), self._covariance_workspace + 3 * height
+        return self._table(kernel, height, self._values(parameters), rows, workspace)
 
     def _square(self, name: str, parameters: Given) -> Array:
-        table, count = self._regular(self._matrix(name), parameters), len(self.model.estimated())
+        table, count = self._regular(self._matrix(name), parameters, 0), len(self.model.estimated())
         return table.reshape(*table.shape[:-1], count, count)
 
-    def _compile_matrix(self, name: str) -> Compiled:
-        return Compiled(self.model.parameters, [x for row in getattr(estimation(self.model), name) for x in row])
+    def _compile_matrix(self, name: str) -> Bounded:
+        return self._bounded([x for row in getattr(estimation(self.model), name) for x in row])
 
-    def _regular(self, compiled: Compiled, parameters: Given) -> Array:
+    def _regular(self, formulas: Bounded, parameters: Given, floor: int | None) -> Array:
         """Evaluate asymptotic theory, and refuse values at which it does not hold."""
-        values, scores = self._values(parameters), self._score_denominators
-        if self.model.d != 0 and (np.abs(self._d.on_arrays(values)[0]) >= 0.5).any():
-            raise ArmaError("the usual asymptotic theory needs d between -1/2 and 1/2")
 
-        def precise(x: Columns) -> Columns:
-            if not all(is_stable(score.in_high_precision(x)) for score in scores):
-                raise ArmaError("the usual asymptotic theory needs a stationary and invertible model")
-            # The shift steps off a removable singularity. At any other, the result is then huge.
-            found = compiled.in_high_precision([value + mpmath.mpf(10) ** -45 * (n + 1) for n, value in enumerate(x)])
-            if any(abs(value) > 1e35 for value in found):
-                raise ArmaError("the parameters are not identified")
-            return found
+        def identified(given: Block, precision: Precision) -> Doubt:
+            if not precision.is_decisive:
+                return Doubt(0)
+            values, slack = formulas(given, precision)
+            sizes = abs(values)
+            is_unbounded = (sizes == precision.number("inf")) | (
+                (sizes > _UNBOUNDED) & (slack * precision.unit < sizes)
+            )
+            return Doubt(0, [Refusal(is_unbounded.any(axis=0), "the parameters are not identified")])
 
-        with np.errstate(all="ignore"):
-            doubtful = ~np.isfinite(sum(compiled.on_arrays(values), np.zeros(common_shape(values))))
-        for coefficients in (score.on_arrays(values) for score in scores):
-            is_tiny = self.model.d != 0 and len(coefficients) == 1 and np.abs(coefficients[0]) < 1e-4
-            doubtful = doubtful | is_doubtful(coefficients) | is_tiny
-        return tabulate(compiled.on_arrays, precise, values, common_shape(values), doubtful)
+        return self._evaluated(formulas, self._values(parameters), *self._regularity, identified, floor=floor)
 
     @cached_property
-    def _score_denominators(self) -> list[Compiled]:
+    def _regularity(self) -> list[Condition]:
+        def moderate_memory(given: Block, precision: Precision) -> Doubt:
+            where = abs(self._memory(given, precision).real) >= 0.5
+            return Doubt(0, [Refusal(where, "the usual asymptotic theory needs d between -1/2 and 1/2")])
+
+        cause = "the usual asymptotic theory needs a stationary and invertible model"
         bottoms = dict.fromkeys(score.bottom for score in estimation(self.model).scores)
-        return [Compiled(self.model.parameters, [-c for c in bottom[1:]]) for bottom in bottoms]
+        stable = [self._stable(self._bounded([-c for c in bottom[1:]]), cause) for bottom in bottoms]
+        return [*stable, *[moderate_memory] * (self.model.d != 0)]
 
     @cached_property
     def _moment_estimates(self) -> tuple[list[str], Compiled]:

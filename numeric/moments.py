@@ -1,120 +1,204 @@
 """A model's moments and weights as NumPy functions.
 
 The formulas for the first lags are lambdified, and later lags follow from the model's recursion. A formula in the
-roots would divide by their differences, and so fail where roots nearly coincide.
+roots would divide by their differences, and so fail where roots nearly coincide. For high orders, for many
+models at once and in high precision, the first lags too come from the recursions that derive their formulas.
 """
 
+import math
 from collections.abc import Callable
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 import sympy as sp
 from numpy.typing import ArrayLike
 
 from derive import Model
-from derive.limits import MAX_PACF_LAG
+from derive.formulas import Formulas
+from derive.limits import MAX_LAG
 from derive.theory.formula import Formula
-from derive.theory.recursion import Recursion
-from numeric import long_memory
-from numeric.arrays import Columns, correlations, partial_correlations
-from numeric.bound import Bound, Evaluate, Given, columns_of, pick, whole_numbers
-from numeric.compiled import Compiled
-from numeric.guard import tabulate
-from numeric.inputs import Array, common_shape, real_array
+from numeric.bound import Bound, Given
+from numeric.engine.balls import Bounded
+from numeric.engine.covariances import (
+    Errors,
+    fill_covariances,
+    fill_partials,
+    fill_reflections,
+    first_count,
+    recursion_errors,
+)
+from numeric.engine.fractional import fill_fractional_covariances, fill_fractional_weights
+from numeric.engine.guard import Doubt, Kernel
+from numeric.engine.precision import DOUBLE, Block, Precision
+from numeric.engine.recursion import extend, fill_weights, weight_factor
+from numeric.engine.stability import Stability, size_of
+from numeric.inputs import MAX_LAGS, Array, Invalid, real_array, whole_numbers
+from numeric.shortcut import Shortcut
+
+# Past this order, deriving each of the first lags takes too long.
+MAX_DERIVED_ORDER = 60
+# For this many, the recursion's fewer operations outweigh its loops.
+_MANY_MODELS = 256
 
 
 class MomentFunctions(Bound):
+    def __init__(self, model: Model, invalid: Invalid = "raise") -> None:
+        super().__init__(model, invalid)
+        self._first = cache(self._compile_first)
+        self._shortcut = Shortcut(self, lambda quantity, count: self._first(self._formulas, quantity, count))
+        self._is_long = max(self._p, self._q) > MAX_DERIVED_ORDER and model.origin is None
+
     def mean(self, /, **parameters: ArrayLike) -> Array:
         started = self.model.start is not None
         date = self._date(parameters, needed=started or self._formulas.intercept.has(self.model.t))
         values = self._values(parameters)
         if started:
             return self._one_by_one(_mean_at, [date], values)
-        return self._stationary(lambda run: run(self._mean), [*values, date.astype(float)])[..., 0][()]
+        return self._evaluated(self._mean, [*values, date.astype(float)], *self._stationary)[..., 0][()]
 
     def variance(self, /, **parameters: ArrayLike) -> Array:
         return self.acovf(0, **parameters)
 
     def long_run_variance(self, /, **parameters: ArrayLike) -> Array:
-        formula = self._compiled("long_run_variance", 0)
-        return self._stationary(lambda run: run(formula), self._values(parameters))[..., 0][()]
+        return self._evaluated(self._long_run_variance, self._values(parameters), *self._stationary)[..., 0][()]
 
     def acovf(self, k: ArrayLike, /, **parameters: ArrayLike) -> Array:
         if self.model.start is not None:
             return self._dated(_covariance_at, k, parameters)
-        return self._even(k, parameters, lambda gamma: gamma)
+        return self._even("acovf", k, parameters, lambda *arguments: self._fill_covariances(*arguments)[0].doubt())
 
     def acf(self, k: ArrayLike, /, **parameters: ArrayLike) -> Array:
         if self.model.start is not None:
             return self._dated(_correlation_at, k, parameters)
-        return self._even(k, parameters, correlations)
+
+        def kernel(given: Block, table: Block, precision: Precision) -> Doubt:
+            errors, _ = self._fill_covariances(given, table, precision)
+            table /= table[0].copy()
+            return errors.doubt()
+
+        return self._even("acf", k, parameters, kernel)
 
     def pacf(self, k: ArrayLike, /, **parameters: ArrayLike) -> Array:
-        whole_numbers(k, MAX_PACF_LAG * 10)
-        return self._even(k, parameters, partial_correlations, needs_ma_margin=True)
+        def kernel(given: Block, table: Block, precision: Precision) -> Doubt:
+            if self._q or self.model.d != 0:
+                return self._fill_partials(given, table, precision)
+            stability, refusals = self._stability(self._ar, given, precision)
+            return Doubt(fill_reflections(stability, table), refusals)
+
+        # With long memory, time grows as the square of the lag.
+        return self._even("pacf", k, parameters, kernel, MAX_LAGS if self.model.d == 0 else MAX_LAG)
 
     def psi(self, j: ArrayLike, /, **parameters: ArrayLike) -> Array:
-        return self._weights("psi", j, parameters)
+        found = self._shortcut("psi", j, parameters)
+        return self._weights("psi", j, parameters) if found is None else found
 
     def pi(self, j: ArrayLike, /, **parameters: ArrayLike) -> Array:
         return self._weights("pi", j, parameters)
 
     def spectrum(self, w: ArrayLike, /, **parameters: ArrayLike) -> Array:
-        values = [*self._values(parameters), real_array(w, "the frequency")]
-        return self._stationary(lambda run: run(self._spectrum), values, needs_ma_margin=True)[..., 0][()]
+        values = [*self._values(parameters), real_array(w, "the frequency", self._lenient)]
+        return self._evaluated(self._spectrum, values, *self._stationary)[..., 0][()]
 
     @cached_property
-    def _mean(self) -> Compiled:
-        return Compiled([*self.model.parameters, self.model.t], [self._formulas.mean().expr])
+    def _mean(self) -> Bounded:
+        return self._bounded([self._formulas.mean().expr], self.model.t)
 
     @cached_property
-    def _spectrum(self) -> Compiled:
+    def _long_run_variance(self) -> Bounded:
+        return self._bounded([self._formulas.long_run_variance().expr])
+
+    @cached_property
+    def _spectrum(self) -> Bounded:
         w = sp.Dummy()
-        return Compiled([*self.model.parameters, w], [self._formulas.spectrum(w).expr])
+        return self._bounded([self._formulas.spectrum(w).expr], w)
+
+    def _compile_first(self, formulas: Formulas, quantity: str, count: int) -> Bounded:
+        return self._bounded([getattr(formulas, quantity)(sp.Integer(lag)).expr for lag in range(count)])
 
     def _dated(self, rule: Callable[..., Formula], k: ArrayLike, parameters: Given) -> Array:
         date = self._date(parameters, needed=True)
         return self._one_by_one(rule, [date, whole_numbers(k)], self._values(parameters))
 
-    def _sequence(self, quantity: str, count: int, run: Evaluate) -> Columns:
-        ar, ma, _ = self._split(run(self._coefficients))
-        first = run(self._compiled(quantity, min(count, max(self._p, self._q) + 1)))
-        sequence = Recursion([-theta for theta in ma] if quantity == "pi" else ar, known=first)
-        return [sequence[n] for n in range(count)]
-
-    def _even(
-        self, k: ArrayLike, parameters: Given, finish: Callable[[Columns], Columns], needs_ma_margin: bool = False
-    ) -> Array:
-        lags, values = np.abs(whole_numbers(k)), self._values(parameters)
-        count = int(lags.max(initial=0)) + 1
+    def _even(self, quantity: str, k: ArrayLike, parameters: Given, kernel: Kernel, most: int = MAX_LAGS) -> Array:
         self._formulas.require_stationary("autocovariances")
+        if (found := self._shortcut(quantity, k, parameters)) is not None:
+            return found
+        lags, values = np.asarray(abs(whole_numbers(k, most))), self._values(parameters)
+        return self._table(kernel, int(lags.max(initial=0)) + 1, values, lags, self._covariance_workspace)
+
+    @property
+    def _covariance_workspace(self) -> int:
+        """The staged formulas keep each of their parts."""
+        return 0 if self._is_long else 4 * (self._p + self._q) ** 2
+
+    def _is_lambdified(self, table: Block, precision: Precision) -> bool:
+        """Return whether the first lags come from their formulas, rather than from the recursion that derives those."""
+        if self.model.origin is not None:
+            return True
+        is_wide = table.shape[1] >= _MANY_MODELS and self._p > 1
+        return self.model.d == 0 and precision is DOUBLE and not (self._is_long or is_wide)
+
+    def _fill_covariances(self, given: Block, table: Block, precision: Precision) -> tuple[Errors, Block]:
+        """Return also the coefficients of the recursion that the later lags follow."""
+        stability, refusals = self._stability(self._ar, given, precision)
+        if self._is_lambdified(table, precision):
+            first = min(first_count(self._p, self._q), len(table))
+            table[:first], slack = self._first(self._formulas, "acovf", first)(given, precision)
+            extend(stability.ar, table, first)
+            start = slack.sum(axis=0) / abs(table[0])
+            return Errors(
+                *recursion_errors(stability.size, stability.variance, start, len(table)), refusals
+            ), stability.ar
+        (ma, size), ((sigma2,), (slack,)) = self._polynomial(self._ma, given, precision), self._sigma2(given, precision)
         if self.model.d == 0:
-            table = self._stationary(lambda run: finish(self._sequence("acovf", count, run)), values, needs_ma_margin)
+            (smooth, rough), ar = fill_covariances(stability, ma, sigma2, table), stability.ar
         else:
-            self._require_short_enough_memory(values)
-            gamma = self._each_model(values, lambda d, ar, ma, v: v * long_memory.covariances(d, ar, ma, count))
-            table = np.stack(np.broadcast_arrays(*finish(columns_of(gamma))), axis=-1)
-        return pick(table, lags)
+            smooth, rough, more = fill_fractional_covariances(self._memory(given, precision), stability, ma, table)
+            table *= sigma2
+            refusals, ar = [*refusals, *more], ma[:0]
+        return Errors(smooth + slack / abs(sigma2), rough * size / size_of(ma), refusals), ar
+
+    def _fill_partials(self, given: Block, table: Block, precision: Precision, variances: Block | None = None) -> Doubt:
+        count = len(table) if self.model.d != 0 else min(len(table), first_count(self._p, self._q) + 1)
+        gamma = np.empty((count, table.shape[1]), table.dtype)
+        errors, ar = self._fill_covariances(given, gamma, precision)
+        return errors.doubt(fill_partials(ar, gamma, table, variances) * math.isqrt(len(table) // count))
 
     def _weights(self, quantity: str, j: ArrayLike, parameters: Given) -> Array:
-        lags, values = np.maximum(whole_numbers(j), -1), self._values(parameters)
-        count = int(lags.max(initial=0)) + 1
+        rows, values = np.asarray(np.maximum(whole_numbers(j, MAX_LAGS), -1) + 1), self._values(parameters)
 
-        def kernel(x: Columns) -> Columns:
-            if self.model.d == 0:
-                return [0.0, *self._sequence(quantity, count, lambda compiled: compiled.on_arrays(x))]
-            rule = long_memory.psi if quantity == "psi" else long_memory.pi
-            return [0.0, *columns_of(self._each_model(values, lambda d, ar, ma, _: rule(d, ar, ma, count)))]
+        def kernel(given: Block, table: Block, precision: Precision) -> Doubt:
+            table[0] = 0
+            return Doubt(self._fill_weights(self._formulas, quantity, given, table[1:], precision))
 
-        return pick(tabulate(kernel, kernel, values, common_shape(values), doubtful=False), lags + 1)
+        height = int(rows.max(initial=1)) + 1
+        return self._table(kernel, height, values, rows, 4 * height)
 
-    def _each_model(self, values: list[Array], row: Callable[[float, Array, Array, float], Array]) -> Array:
-        """Tabulate `row(d, ar, ma, sigma2)` over the array of long-memory models."""
-        shape = common_shape(values)
-        pieces = [*self._d.on_arrays(values), *self._coefficients.on_arrays(values)]
-        flat = np.stack([np.broadcast_to(piece, shape) for piece in pieces], axis=-1).reshape(-1, len(pieces))
-        rows = [row(x[0], x[1 : self._p + 1], x[self._p + 1 : -1], x[-1]) for x in flat.astype(float)]
-        return np.reshape(rows, (*shape, -1))
+    def _fill_weights(
+        self, formulas: Formulas, quantity: str, given: Block, table: Block, precision: Precision
+    ) -> Block:
+        sides = (self._ar, self._ma) if formulas is self._formulas else self._innovation_polynomials
+        sign, (below, above) = (1, sides) if quantity == "psi" else (-1, sides[::-1])
+        ar, size = self._polynomial(below, given, precision)
+        stability = Stability(sign * ar, precision, size)
+        if not self._is_lambdified(table, precision):
+            ma, size = self._polynomial(above, given, precision)
+            return self._run_weights(stability, sign * ma, size, sign * self._memory(given, precision), table)
+        first = min(above.height + 1, len(table))
+        table[:first], slack = self._first(formulas, quantity, first)(given, precision)
+        extend(stability.ar, table, first)
+        return weight_factor(stability, table, size * (abs(table[:first]) + slack).sum(axis=0))
+
+    def _run_weights(self, stability: Stability, ma: Block, size: Block, d: Block, table: Block) -> Block:
+        if self.model.d != 0:
+            return fill_fractional_weights(d, stability, ma, size, table)
+        fill_weights(stability.ar, ma, table)
+        return weight_factor(stability, table, size)
+
+    @cached_property
+    def _innovation_polynomials(self) -> tuple[Bounded, Bounded]:
+        found = self._formulas.innovations
+        return self._bounded(found.ar), self._bounded(found.ma)
 
 
 def _mean_at(model: Model, date: sp.Expr) -> Formula:

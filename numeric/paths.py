@@ -20,14 +20,16 @@ from derive.theory.lags import ar_polynomial, ma_polynomial
 from derive.theory.levinson import step_down
 from numeric import long_memory
 from numeric.compiled import Compiled
+from numeric.engine.precision import DOUBLE
+from numeric.engine.stability import Stability
 from numeric.filters import continued, filtered, floats
-from numeric.guard import is_doubtful
 from numeric.inputs import Array, require_model
 from numeric.points import with_defaults
 
 _MAX_VALUES = 10**9
 # Past this ratio of the series to its shocks, doubles no longer resolve the shocks.
 _MAX_SPREAD = 1e12
+_MAX_MAGNIFIED = 1e5
 _MAX_FACTORED = 500
 _MAX_DENSE = 5_000
 _ONE = np.ones(1)
@@ -102,10 +104,12 @@ class _Stationary:
     def __init__(self, formulas: Formulas) -> None:
         self._ar, self._ma = floats(ar_polynomial(formulas.ar)), floats(ma_polynomial(formulas.ma))
         self._sigma = float(sp.sqrt(formulas.sigma2))
-        if is_doubtful(list(-self._ar[1:])):
+        with np.errstate(all="ignore"):
+            stability = Stability(-self._ar[1:, np.newaxis], DOUBLE)
+        if not stability.size[0] ** 2 < _MAX_MAGNIFIED * stability.margin[0]:
             rows = [[c.expression() for c in row] for row in step_down(Field([]).all(map(as_rational, formulas.ar)))]
         else:
-            rows = [list(row) for row in step_down((-self._ar[1:]).tolist())]
+            rows = [row[:, 0].tolist() for row in stability.rows]
         # The law of each start value given those before it.
         self._start: list[tuple[Array, float]] = []
         variance = sp.S.One

@@ -77,13 +77,15 @@ def _rising_ratio(a: sp.Expr, b: sp.Expr, n: sp.Expr) -> sp.Expr:
     return sp.gamma(b) * sp.gamma(n + a) / (sp.gamma(a) * sp.gamma(n + b))
 
 
-def filtered_covariances(d: sp.Expr, ar: Coefficients, ma: Coefficients, count: int) -> list[Decimal]:
+def filtered_covariances(
+    d: sp.Expr, ar: Coefficients, ma: Coefficients, count: int, digits: int = FILTERED_DIGITS
+) -> list[Decimal]:
     """Return gamma(0..count-1) of theta(L)/phi(L) applied to fractional noise, for coefficients that are numbers.
 
     The noise's autocovariances pass through 1/phi from each side. Both passes are stable, and start far enough out
-    that the start is forgotten.
+    that the start is forgotten to that many digits.
     """
-    lead = _steps_to_forget(ar)
+    lead = _steps_to_forget(ar, digits)
     with localcontext(prec=2 * DIGITS):
         order, *numbers = (Decimal(str(x.evalf(2 * DIGITS))) for x in (d, *ar, *ma_polynomial(ma)))
         noise = [Decimal(str(variance(d).evalf(2 * DIGITS)))]
@@ -117,13 +119,13 @@ def _recursively(ar: Sequence[Decimal], values: list[Decimal]) -> list[Decimal]:
     return result[len(ar) :]
 
 
-def _steps_to_forget(ar: Coefficients) -> int:
+def _steps_to_forget(ar: Coefficients, digits: int) -> int:
     if not ar:
         return 0
     rate = float(sp.log(roots_of(ar_polynomial(ar))[0].modulus).evalf(DIGITS))
     # Each further root may repeat the slowest, which multiplies what is left by the number of steps.
     crowding = min(len(ar), 8) * log(10 + 100 / rate)
-    steps = ceil((FILTERED_DIGITS * log(10) + crowding) / rate) + len(ar)
+    steps = ceil((digits * log(10) + crowding) / rate) + len(ar)
     if steps * sum(c != 0 for c in ar) > _MAX_FILTER_STEPS:
         raise ArmaError(
             "an AR root lies too close to the unit circle for the autocovariances of a long-memory model",
