@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from reports.analysis import Fit, Identification, fit, identify, read_series
-    from reports.handouts import Handout, handout
+    from reports.handouts import Exercises, Handout, exercises, handout
 
-__all__ = ["Fit", "Handout", "Identification", "fit", "handout", "identify", "read_series"]
+__all__ = ["Exercises", "Fit", "Handout", "Identification", "exercises", "fit", "handout", "identify", "read_series"]
 
 _HOMES = dict.fromkeys(("Fit", "Identification", "fit", "identify", "read_series"), "analysis")
 

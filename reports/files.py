@@ -3,6 +3,7 @@
 import os
 import shutil
 import tempfile
+from collections.abc import Mapping
 from pathlib import Path
 
 from derive import ArmaError
@@ -24,9 +25,15 @@ def read_text(path: Path) -> str:
 
 def make_folder(path: Path) -> None:
     try:
-        path.mkdir(exist_ok=True)
+        path.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise ArmaError(f"cannot make the folder {path}: {error.strerror or error}") from None
+
+
+def write_all(files: Mapping[Path, bytes]) -> None:
+    for path, content in files.items():
+        make_folder(path.parent)
+        write_whole(path, content)
 
 
 def write_whole(path: Path, content: bytes) -> None:

@@ -15,7 +15,7 @@ from markupsafe import Markup
 
 from derive import ArmaError
 from reports.escaping import ESCAPERS
-from reports.files import read_text
+from reports.files import read_text, write_all
 
 BUILT_IN = Path(__file__).parent / "templates"
 # A user's template reaches the one that it replaces under this prefix.
@@ -25,6 +25,15 @@ DEFAULT = "default/"
 def render(template: str, /, **context: object) -> str:
     """Render a built-in template named as in `check.txt.j2`, whose inner suffix picks the escaper."""
     return Templates().render(template, **context)
+
+
+def copy_templates(folder: Path) -> int:
+    """Copy the templates of handouts and pages that the folder lacks, and return their number."""
+    sources = sorted([*BUILT_IN.glob("handout/wording/*.j2"), *BUILT_IN.glob("pages/*.j2")])
+    files = {folder / source.relative_to(BUILT_IN): source.read_bytes() for source in sources}
+    missing = {target: content for target, content in files.items() if not target.exists()}
+    write_all(missing)
+    return len(missing)
 
 
 @dataclass(frozen=True)

@@ -49,13 +49,23 @@ def aligned_rows(chains: Sequence[Chain], room: float = LINE_WIDTH, end: str = "
     widest = max((width(link) for chain in chains for link in chain.links), default=0.0)
     is_flush = column > _WIDEST_LEFT_SHARE * room and column + widest > room
     room -= 0 if is_flush else column
+    rows = _all_rows(chains, room, is_flush, end)
+    beside = room - _COLUMN_GAP - max(width(row.reason) for row in rows)
+    if not any(row.reason for row in rows) or max(width(row.right) for row in rows) <= beside:
+        return rows
+    if widest <= beside:
+        narrower = _all_rows(chains, beside, is_flush, end)
+        if max(width(row.right) for row in narrower) <= beside:
+            return narrower
+    return [part for row in rows for part in _with_reason_below(row, room)]
+
+
+def _all_rows(chains: Sequence[Chain], room: float, is_flush: bool, end: str) -> list[Row]:
     rows = []
     for number, chain in enumerate(chains, start=1):
         first, *rest = _rows_of(chain, room, is_flush, end if number == len(chains) else "," * bool(end))
         rows += [replace(first, opens_chain=True), *rest]
-    if max(width(row.right) for row in rows) + _COLUMN_GAP + max(width(row.reason) for row in rows) <= room:
-        return rows
-    return [part for row in rows for part in _with_reason_below(row, room)]
+    return rows
 
 
 def _with_reason_below(row: Row, room: float) -> list[Row]:

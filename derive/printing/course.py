@@ -60,7 +60,7 @@ class CoursePrinter(LatexPrinter):
             return super().print(expr)
         saved, self._values = self._values, {}
         try:
-            return self.index(saved[expr], decimals=True) if saved[expr].is_Rational else self.print(saved[expr])
+            return self.index(saved[expr], decimals=True) if not saved[expr].has(sp.Add) else self.print(saved[expr])
         finally:
             self._values = saved
 
@@ -102,6 +102,11 @@ class CoursePrinter(LatexPrinter):
 
     def _product(self, term: sp.Expr) -> str:
         return self.print(term) if term in self._values else super()._product(term)
+
+    def _after_fraction(self, top: list, bottom: list, is_unit: bool) -> list:
+        after = super()._after_fraction(top, bottom, is_unit)
+        is_lone_sum = is_unit and bottom and len(top) == 1 and top[0][0].is_Add and top[0][1] == 1
+        return [] if is_lone_sum else after
 
     def _factor(self, expr: sp.Expr, leads: bool) -> str:
         return self.bracket(self.print(expr)) if expr in self._values else super()._factor(expr, leads)

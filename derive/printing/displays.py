@@ -7,6 +7,7 @@ from itertools import count
 import sympy as sp
 
 from derive.algebra.numbers import approximate
+from derive.algebra.ordering import symbol_key
 from derive.algebra.parts import Part, parts_of
 from derive.formal import Formal, Terms
 from derive.model import Model
@@ -35,6 +36,7 @@ class Displays:
         self._glossary = Glossary(model, self.printer, reserved, families)
         self._horizon = derivation.indices.horizon
         self._noise = model.formulas.sigma2.free_symbols
+        self._constants = model.intercept.free_symbols - set(model.dynamic_parameters)
         self._explained: set[str] = set()
 
     def value(self, expr: sp.Expr) -> str:
@@ -62,7 +64,7 @@ class Displays:
         formulas = [piece for equation in equations for piece in (*equation.sides, equation.case)]
         repeated = _MAX_REPEATED_PARTS * (repeats or "provisos" in step.facts)
         definitions = self._glossary.introduce([*formulas, *step.conditions], repeated)
-        names = [Chain(name, tuple(self._links([value]))) for name, value in definitions]
+        names = [Chain(name, tuple(self._links([_over_one_bar(value)]))) for name, value in definitions]
         chains = [self._chain(equation) for equation in equations if len(equation.sides) > 1]
         if step.role is Role.STATEMENT:
             chains[-1] = replace(chains[-1], condition=self._declaration(step.model))
@@ -74,7 +76,9 @@ class Displays:
 
     def assignments(self, values: dict) -> list[str]:
         found = []
-        for symbol, value in values.items():
+        symbols = sorted((x for x in values if x.is_Symbol), key=lambda x: (x not in self._constants, symbol_key(x)))
+        for symbol in (*symbols, *(x for x in values if not x.is_Symbol)):
+            value = values[symbol]
             if symbol.is_Symbol and value.is_number and not value.is_Rational and (value**2).is_Rational and value > 0:
                 symbol, value = symbol**2, value**2
             shown = self.printer.value(value)
@@ -123,6 +127,12 @@ class Displays:
             for letter, piece in (("N", top), ("D", bottom))
         ]
         return pieces[0] / pieces[1]
+
+
+def _over_one_bar(value: sp.Expr) -> sp.Expr:
+    """Write the root of a quadratic as it is taught, not as a sum of two halves."""
+    is_halved = value.is_Add and all(term.as_coeff_Mul()[0].as_numer_denom()[1] == 2 for term in value.args)
+    return sp.Mul(sp.S.Half, 2 * value, evaluate=False) if is_halved and value.free_symbols else value
 
 
 def _is_limit(side: sp.Expr) -> bool:

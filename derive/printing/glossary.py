@@ -14,6 +14,8 @@ from derive.theory.partial_fractions import ROOT
 
 Definition = tuple[str, sp.Expr]
 
+_SECOND_CHOICES = {"omega": "omega_0", "B": "K"}
+
 
 class Glossary:
     """Follows one document. A name keeps its meaning until a later formula defines it anew."""
@@ -58,7 +60,7 @@ class Glossary:
         """Give `thing` a name that nothing else in the formula has, and return whether that name is new."""
         while self._is_barred(name) or self._in_use.setdefault(spelling_key(name), meaning) != meaning:
             stem, mark, index = name.partition("_")
-            name = f"{stem}_0" if stem == "omega" and not mark else f"{stem}prime{mark}{index}"
+            name = _SECOND_CHOICES.get(name, f"{stem}prime{mark}{index}")
         self._printer.names[thing] = name
         is_new = self._meaning.get(name) != meaning
         self._meaning[name] = meaning

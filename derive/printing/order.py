@@ -118,7 +118,7 @@ def _place(term: sp.Expr, letters: Letters) -> tuple[float, float]:
     for base, exponent in _powers(term):
         if isinstance(base, sp.cos | sp.sin) and not base.is_number:
             return 1 + isinstance(base, sp.sin) / 2, abs(float(base.args[0].as_coeff_Mul()[0]))
-        if base.is_Symbol and exponent.is_Integer and (base == ROOT or base.name == letters.operator):
+        if base.is_Symbol and exponent.is_Integer and (base == ROOT or base == sp.Symbol(letters.operator)):
             return 0, float(-exponent if base == ROOT else exponent)
         if exponent.free_symbols and base.is_number and base.is_extended_real:
             return 0.5, -abs(float(base))

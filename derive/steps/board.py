@@ -1,6 +1,6 @@
 """What all the sections need in order to write their steps."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -93,6 +93,15 @@ class Board:
 
     def of(self, model: Model) -> "Board":
         return self if model is self.model else Board(model, self.indices, self.plan)
+
+    def of_new_series(self, model: Model) -> "Board":
+        """Return the board of a series that is made from this one, under a letter that nothing on the page has."""
+        taken = (self.model.letters.former, self.model.innovation.__name__)
+        letter = self.letter(*(name for name in (model.letters.series, *"yvxm") if name not in taken))
+        return self.of(replace(model, letters=replace(model.letters, series=letter)))
+
+    def differenced(self) -> "Board":
+        return self if self.model.formulas.may_be_stationary else self.of_new_series(self.model.differenced())
 
     @property
     def is_long(self) -> bool:
@@ -213,8 +222,8 @@ class Board:
         )
         return terms(self.intercept_at(date), self.ar_terms(lambda lag: self.y(date - lag)), *shocks)
 
-    def general_step(self, reason: str, quantity: Quantity, index: sp.Symbol, first: int = 0) -> Step:
-        """Return the step that states a quantity's closed form from `first` on."""
+    def general_steps(self, reason: str, quantity: Quantity, index: sp.Symbol, first: int = 0) -> Iterator[Step]:
+        """State a quantity's closed form from `first` on, by cases if symbols leave the kind of roots open."""
         whole = sp.Dummy(index.name, integer=True, **{"positive" if first else "nonnegative": True})
         formula = self._closed_form(quantity, whole)
         means = [part for part in formula.expr.atoms(Part) if part.name == "mu"]
@@ -222,7 +231,17 @@ class Board:
         provisos = [
             condition for condition in formula.conditions if not condition.has(whole) and not self._follows(condition)
         ]
-        return self.key(reason, *self._cases(quantity, value, whole, index, first), provisos=provisos)
+        equations = self._cases(quantity, value, whole, index, first)
+        by_kind = [equation for equation in equations if equation.case.free_symbols - {index}]
+        if not by_kind or value.has(sp.Mod):
+            yield self.key(reason, *equations, provisos=provisos)
+            return
+        yield self.step(reason, provisos=[])
+        for equation in by_kind:
+            kind = (
+                "repeated" if equation.case.has(sp.Eq) else "complex" if equation.sides[1].has(sp.cos) else "distinct"
+            )
+            yield self.key("closed_case", equation, provisos=provisos * (kind == "distinct"), roots=kind)
 
     def _follows(self, proviso: sp.Basic) -> bool:
         """Return whether this only says that neither 1 nor -1 is an AR root, as stationarity does already."""

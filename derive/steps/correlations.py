@@ -46,7 +46,7 @@ def acf_steps(board: Board) -> Iterator[Step]:
     recursion = chain(Acf(k), board.ar_terms(lambda lag: Acf(k - lag)), index=k, first=board.q + 1)
     yield (board.step if board.p == 1 else board.result)("acf_recursion", recursion, cuts_off=cuts_off)
     if is_closed:
-        yield board.general_step("acf_closed_form", Acf, k)
+        yield from board.general_steps("acf_closed_form", Acf, k)
         cycles = {root.period: root for root in roots_of(ar_polynomial(board.model.ar)) if root.period is not None}
         if cycles:
             yield board.step("cycles", roots=list(cycles.values()))
@@ -79,7 +79,7 @@ def pacf_steps(board: Board) -> Iterator[Step]:
         final = [chain(Pacf(board.p), board.model.ar[-1])] if board.p > 2 else []
         yield board.key("pacf_cuts_off", *final, chain(Pacf(k), sp.S.Zero, index=k, first=board.p + 1))
     elif (board.p, board.q) == (0, 1):
-        yield board.general_step("pacf_of_ma1", Pacf, k, first=1)
+        yield from board.general_steps("pacf_of_ma1", Pacf, k, first=1)
     elif board.model.invertible_equivalent().ma:
         yield board.step("pacf_tails_off")
 
@@ -87,7 +87,7 @@ def pacf_steps(board: Board) -> Iterator[Step]:
 def spectrum_steps(board: Board) -> Iterator[Step]:
     w, model, one = board.indices.frequency, board.model, sp.S.One
     top, bottom = MaGain(w) if board.q else one, ArGain(w) if board.p else one
-    filtered = times(model.sigma2 / (2 * sp.pi), top / bottom)
+    filtered = times(model.sigma2 / (2 * sp.pi), top / bottom) if board.q else model.sigma2 / (2 * sp.pi * bottom)
     sides = ((top, ma_polynomial(model.ma)), (bottom, ar_polynomial(model.ar)))
     gains = [chain(gain, 2 * sp.pi * spectrum((), polynomial[1:], w)) for gain, polynomial in sides if gain != 1]
     value = board.value(Spectrum(w))
@@ -101,7 +101,7 @@ def spectrum_steps(board: Board) -> Iterator[Step]:
     else:
         yield board.result("filtered_noise", chain(Spectrum(w), filtered))
         yield board.result("gains", *gains)
-    ratio = times(model.sigma2, board.ma_polynomial(1) ** 2 / board.ar_polynomial(1) ** 2)
+    ratio = model.sigma2 * board.ma_polynomial(1) ** 2 / board.ar_polynomial(1) ** 2
     long_run = LongRunVariance()
     yield board.result(
         "long_run_variance", chain(long_run, times(2 * sp.pi, Spectrum(0)), ratio, board.short_value(long_run))

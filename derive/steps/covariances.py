@@ -83,7 +83,7 @@ def _moving_average_steps(board: Board) -> Iterator[Step]:
     for n in range(board.q + 1):
         pairs = [(c, theta[lag - n], lag) for lag, c in board.ma if lag - n in theta]
         squares = [
-            times(*([a**2] if a == b and not a.is_number else [b, a]), Expectation(board.e(t - lag) ** 2))
+            times(*([b, a] if a.is_number and b.is_number else [a * b]), Expectation(board.e(t - lag) ** 2))
             for a, b, lag in pairs
         ]
         if pairs:

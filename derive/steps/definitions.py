@@ -4,6 +4,8 @@ So any choice of sections, at any level of detail, makes a text that stands by i
 """
 
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from itertools import takewhile
 from typing import Any
 
 import sympy as sp
@@ -116,20 +118,37 @@ class Reader:
     def forget_subject(self) -> None:
         self._subject = None
 
-    def completed(self, steps: Iterable[Step], may_restate: bool = True) -> Iterator[Step]:
-        for step in steps:
+    def completed(self, steps: Iterable[Step], is_opening: bool = False) -> Iterator[Step]:
+        """What a section takes from others is defined at its start. An opening one brings in its models by itself."""
+        steps = list(steps)
+        for at, step in enumerate(steps):
+            is_new = step.role is Role.STATEMENT or _subject(step.model) != self._subject
+            self._subject = _subject(step.model)
             if step.role is Role.STATEMENT:
-                self._subject = _subject(step.model)
-            elif may_restate and _subject(step.model) != self._subject:
-                self._subject = _subject(step.model)
+                yield step
+            elif is_new and not is_opening:
                 yield stated(self._board.of(step.model), "restated")
-            yield from self._with_definitions(step)
+            if (is_new or not at) and not is_opening:
+                yield from self._borrowed(steps[at:])
+            if step.role is not Role.STATEMENT:
+                yield from self._with_definitions(step)
+
+    def _borrowed(self, steps: list[Step]) -> Iterator[Step]:
+        run = [
+            steps[0],
+            *takewhile(lambda s: s.role is not Role.STATEMENT and _subject(s.model) == self._subject, steps[1:]),
+        ]
+        own = {step.facts.get("kind") for step in run if step.role is Role.DEFINITION}
+        used = set().union(*map(_kinds_in, run))
+        for kind in (kind for kind in _NAMES if kind in used - own):
+            yield from self._with_definitions(defined(self._board.of(steps[0].model), kind))
 
     def _with_definitions(self, step: Step) -> Iterator[Step]:
         own = step.facts.get("kind") if step.role is Role.DEFINITION else None
         if isinstance(own, type):
             if self._meanings.get(own) == _meaning(step.model, own):
                 return
+            step = replace(step, facts={**step.facts, "is_repeated": own in self._meanings})
             self._meanings[own] = _meaning(step.model, own)
         used = _kinds_in(step)
         for kind in _NAMES:

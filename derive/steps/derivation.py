@@ -67,7 +67,7 @@ def derivation(model: Model, plan: Plan | None = None) -> Derivation:
     for topic, steps in topics.items():
         if topic in MODEL_TOPICS or plan.wants(_PART_OF.get(topic, topic)):
             kept = _at_detail(steps, plan.detail, keeps_all=topic == "example")
-            sections.append(Section(topic, tuple(reader.completed(kept, topic not in ("sources", "implied")))))
+            sections.append(Section(topic, tuple(reader.completed(kept, topic in MODEL_TOPICS))))
     found = tuple(section for section in sections if section.steps)
     wants_summary = plan.wants("summary") and plan.detail != "formulas"
     return Derivation(subject, board.indices, found, plan, tuple(_summary(found, reader)) if wants_summary else ())
@@ -85,7 +85,11 @@ def _summary(sections: Iterable[Section], reader: Reader) -> Iterator[Section]:
 
 def _is_brief(step: Step) -> bool:
     sides = sp.Tuple(*(side for equation in step.equations for side in equation.sides), *step.conditions)
-    return len(parts_of([sides])) <= _MAX_SUMMARISED_PARTS and sp.count_ops(sides) <= _MAX_SUMMARISED_OPERATIONS
+    return (
+        step.reason != "closed_case"
+        and len(parts_of([sides])) <= _MAX_SUMMARISED_PARTS
+        and sp.count_ops(sides) <= _MAX_SUMMARISED_OPERATIONS
+    )
 
 
 def _require_derivable(model: Model) -> None:
@@ -119,7 +123,7 @@ def _of_arma(given: Board) -> Topics:
     unstarted = model.unstarted()
     standard = standard_form(unstarted)
     board, formulas = given.of(standard), standard.formulas
-    changes = board.of(standard.differenced()) if formulas.is_integrated else board
+    changes = board.differenced() if formulas.is_integrated else board
     topics: Topics = {"model": model_steps(given.of(unstarted), board)}
     if formulas.is_integrated:
         topics["unit_roots"] = unit_root_steps(board, changes)
@@ -189,9 +193,9 @@ def _of_sampled(board: Board) -> Topics:
 def _of_long_memory(given: Board) -> Topics:
     standard = standard_form(given.model)
     board = given.of(standard)
-    noise, invertible = board.of(long_memory.noise_of(standard)), board.of(standard.invertible_equivalent())
+    noise, invertible = long_memory.noise_of(board), board.of(standard.invertible_equivalent())
     is_stationary = noise.model.formulas.may_be_stationary
-    changes = noise if is_stationary else board.of(noise.model.differenced())
+    changes = noise.differenced()
     opening = iter([] if is_stationary else [stated(changes, "fractional_difference", d=changes.model.d)])
     return {
         "fractional": long_memory.operator_steps(board, noise),

@@ -1,7 +1,7 @@
 """Worked examples: each general formula, then the same with the values in their places, then the number."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import sympy as sp
 
@@ -9,7 +9,7 @@ from derive.algebra.parts import Part
 from derive.formal import Acf, Acovf, Forecast, Mse, Pacf, Psi, Spectrum, terms
 from derive.model import Model
 from derive.steps.board import Board, chain, is_short
-from derive.steps.data import Equation, Step
+from derive.steps.data import Equation, Role, Step
 from derive.steps.definitions import stated
 from derive.steps.forecasts import chain_rule, error_variance
 from derive.steps.nodes import Substituted
@@ -20,6 +20,7 @@ from derive.theory.deterministic import period_of
 Values = Mapping[sp.Expr, sp.Expr]
 
 _MAX_SUBSTITUTED_OPERATIONS = 40
+_MAX_SPECTRUM_OPERATIONS = 20
 _USUAL_LAGS = 3
 
 
@@ -46,9 +47,9 @@ def lines_of(general: Board, topic: str) -> list[Line]:
     """Return the calculations of one topic, in the order in which one would do them by hand."""
     t, last = general.t, general.plan.lags or _USUAL_LAGS
 
-    def closed(quantity: sp.Expr) -> Line:
+    def closed(quantity: sp.Expr, most: int = _MAX_SUBSTITUTED_OPERATIONS) -> Line:
         value = general.value(quantity)
-        is_shown = not value.has(Part, sp.Piecewise) and sp.count_ops(value) <= _MAX_SUBSTITUTED_OPERATIONS
+        is_shown = not value.has(Part, sp.Piecewise) and sp.count_ops(value) <= most
         return Line(quantity, value if is_shown else None)
 
     def recurring(kind: type, lag: int) -> Line:
@@ -69,7 +70,7 @@ def lines_of(general: Board, topic: str) -> list[Line]:
         second = terms(Acf(2), -(Acf(1) ** 2)) / terms(sp.S.One, -(Acf(1) ** 2))
         return [Line(Pacf(1), Acf(1)), Line(Pacf(2), second), *(Line(Pacf(n), None) for n in range(3, last + 1))]
     if topic == "spectrum":
-        return [closed(Spectrum(general.indices.frequency))]
+        return [closed(Spectrum(general.indices.frequency), _MAX_SPECTRUM_OPERATIONS)]
     if topic == "forecasts":
         return [Line(Forecast(n, t), chain_rule(general, n)) for n in general.horizons] * (general.model.d == 0)
     return [Line(Mse(n), error_variance(general, n)) for n in general.horizons]
@@ -99,8 +100,8 @@ def substitution(formula: sp.Expr | None, known: Values) -> sp.Expr | None:
 
 def worked_step(valued: Board, reason: str, equations: Sequence[Equation], known: Values, **facts: object) -> Step:
     """Return the step, once each chain is confirmed for the model with the values in it."""
-    valued.step(reason, in_prose=[_with_values(valued, equation, known) for equation in equations])
-    return Step(reason, valued.model, tuple(equations), valued.step(reason).evidence, facts=facts)
+    confirmed = valued.step(reason, in_prose=[_with_values(valued, equation, known) for equation in equations])
+    return replace(confirmed, equations=tuple(equations), facts=facts)
 
 
 def _with_values(valued: Board, equation: Equation, known: Values) -> Equation:
@@ -117,18 +118,28 @@ def example_steps(board: Board, general: Model, point: Values) -> Iterator[Step]
     yield stated(symbolic, "example_model", values=dict(point))
     changes = symbolic, valued
     if general.formulas.is_integrated and keeps_form(general, board.model):
-        changes = board.of(symbolic.model.differenced()), board.of(valued.model.differenced())
+        changes = differenced_alike(symbolic, valued)
         yield stated(changes[0], "example_differences", values=dict(point))
     if changes[1].model.formulas.may_be_stationary and changes[0].model.formulas.may_be_stationary:
         if board.plan.wants("roots"):
-            roots = (step for step in root_steps(changes[1]) if step.reason == "numeric_roots")
-            yield from (Step("example_roots", s.model, (), s.evidence, facts=s.facts) for s in roots)
+            yield from numeric_root_steps(changes[1])
         yield from _topics(*changes, point, ("mean", "psi", "autocovariances", "acf", "pacf", "spectrum"))
     if valued.model.formulas.innovations is valued.model.formulas:
         if changes[0] is not symbolic:
             yield stated(symbolic, "example_levels", values=dict(point))
         is_new = not valued.model.formulas.may_be_stationary
         yield from _topics(symbolic, valued, point, ("psi",) * is_new + ("forecasts", "errors"))
+
+
+def differenced_alike(general: Board, valued: Board) -> tuple[Board, Board]:
+    changes = general.differenced()
+    return changes, valued.of(replace(valued.model.differenced(), letters=changes.model.letters))
+
+
+def numeric_root_steps(valued: Board) -> Iterator[Step]:
+    for step in root_steps(valued):
+        if step.reason == "numeric_roots":
+            yield replace(step, reason="example_roots", role=Role.STEP)
 
 
 def _topics(general: Board, valued: Board, point: Values, topics: Sequence[str]) -> Iterator[Step]:

@@ -45,7 +45,10 @@ def forecast_steps(board: Board) -> Iterator[Step]:
 
     yield defined(board, Forecast)
     expected = None if board.is_long else Expectation(board.right_side(t + 1), t)
-    yield board.result("next_value", chain(Forecast(1, t), (expected, "by_model"), (chain_rule(board, 1), "known")))
+    yield board.result(
+        "next_value",
+        chain(Forecast(1, t), (expected, "by_model"), (chain_rule(board, 1), "" if board.is_long else "known")),
+    )
     if later := board.horizons[1:]:
         yield board.step("chain_rule", *map(chained, later))
     rule = terms(board.intercept_at(t + h), board.ar_terms(lambda lag: Forecast(h - lag, t)))
@@ -55,7 +58,7 @@ def forecast_steps(board: Board) -> Iterator[Step]:
     yield (board.step if is_closed else board.result)("forecast_recursion", recursion)
     if is_closed:
         reason = "forecast_closed_form" if formulas.may_be_stationary else "level_closed_form"
-        yield board.general_step(reason, lambda n: Forecast(n, t), h, first=1)
+        yield from board.general_steps(reason, lambda n: Forecast(n, t), h, first=1)
     if board.p and formulas.may_be_stationary and not is_dated:
         yield board.step("forecast_limit", chain(Forecast(sp.oo, t), Mean(), board.value(Mean())))
 
@@ -77,7 +80,7 @@ def error_steps(board: Board) -> Iterator[Step]:
     yield board.step("error_variances", *variances)
     if is_closed:
         reason = "level_error_variance" if board.model.formulas.unit_roots.counts[1] else "error_variance_closed_form"
-        yield board.general_step(reason, Mse, h, first=1)
+        yield from board.general_steps(reason, Mse, h, first=1)
     if not is_stationary:
         yield board.step("unbounded_errors")
     elif board.p:

@@ -1,7 +1,6 @@
 """Steps for unit roots, trends and initial values."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 from itertools import product
 
 import sympy as sp
@@ -22,7 +21,6 @@ from derive.formal import (
     times,
 )
 from derive.formulas import StartedFormulas
-from derive.letters import fresh_name
 from derive.steps.board import MAX_LISTED, Board, chain, definition
 from derive.steps.data import Equation, Step
 from derive.steps.definitions import defined
@@ -66,10 +64,7 @@ def overdifference_steps(board: Board, is_differenced: bool) -> Iterator[Step]:
         reason, lag = "difference_a_trend", period
     else:
         return
-    again = board.model.differenced(lag)
-    # The usual letter may be that of the series from which this one was differenced.
-    letter = fresh_name([again.letters.series, *"xzv"], [*board.model.names, board.model.letters.former])
-    once_more = board.of(replace(again, letters=replace(again.letters, series=letter)))
+    once_more = board.of_new_series(board.model.differenced(lag))
     yield once_more.statement(
         reason,
         definition(once_more.y(t), terms(board.y(t), -board.y(t - lag))),

@@ -7,7 +7,6 @@ import sympy as sp
 
 from derive.algebra.textbook import tidy
 from derive.formal import Acf, Acovf, Mse, Pacf, Pi, Psi, Spectrum, terms, times
-from derive.letters import fresh_name
 from derive.model import Model
 from derive.steps.board import Board, chain, first_cases
 from derive.steps.data import Equation, Step
@@ -18,12 +17,12 @@ from derive.theory.levinson import durbin_levinson
 _CONFIRMED_LAGS = 6
 
 
-def noise_of(model: Model) -> Model:
+def noise_of(board: Board) -> Board:
     """Return the fractional noise that drives a model: the model itself, if it has no AR or MA terms."""
+    model = board.model
     if not model.ar and not model.ma:
-        return model
-    letters = replace(model.letters, series=fresh_name("xzv", model.names))
-    return Model(sigma2=model.sigma2, letters=letters, d=model.d)
+        return board
+    return board.of_new_series(Model(sigma2=model.sigma2, letters=replace(model.letters, series="x"), d=model.d))
 
 
 def _general(index: sp.Symbol, first: int, *sides: sp.Expr) -> Equation:

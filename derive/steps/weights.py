@@ -42,7 +42,7 @@ def psi_steps(board: Board) -> Iterator[Step]:
     j, theta = board.indices.weight, dict(board.ma)
     yield defined(board, Psi)
     if not board.p:
-        yield board.general_step("psi_of_ma", Psi, j)
+        yield from board.general_steps("psi_of_ma", Psi, j)
         return
     first = max(board.p, board.q + 1)
     lags = range(board.last_lag(max(first, 2)) + 1)
@@ -52,11 +52,11 @@ def psi_steps(board: Board) -> Iterator[Step]:
     ]
     yield board.working("match_coefficients", *matched, last=len(matched) - 1)
     solved = [chain(Psi(n), psi_rule(board, n), board.short_value(Psi(n))) for n in lags[1:]]
-    show = board.step if board.p <= 2 else board.result
+    show = board.step if board.p == 1 else board.result
     yield show("solve_for_psi", *solved)
     yield show("psi_recursion", chain(Psi(j), board.ar_terms(lambda lag: Psi(j - lag)), index=j, first=first))
     if board.p <= 2:
-        yield board.general_step("psi_closed_form", Psi, j)
+        yield from board.general_steps("psi_closed_form", Psi, j)
 
 
 def pi_steps(board: Board) -> Iterator[Step]:

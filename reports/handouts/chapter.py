@@ -57,13 +57,13 @@ class Chapter:
         wording, topics = narrator.wording, [section.topic for section in derivation.sections]
 
         def heading(topic: str) -> Heading:
-            return Heading(wording.phrase("headings", topic), level)
+            return Heading(wording.phrase("headings", topic), level, numbered=not is_sheet)
 
         blocks: list[Block] = []
         for section in derivation.sections:
             is_listed = is_sheet and section.topic != "example"
             told = narrator.listed(section.steps, is_summary=False) if is_listed else narrator.told(section.steps)
-            blocks += [heading(section.topic), *told] * bool(told)
+            blocks += told if is_listed else [heading(section.topic), *told] * bool(told)
             blocks += self._figures(narrator, section.topic, topics, figures)
         narrator.displays.printer.focus(derivation.model)
         if self.trial.agreement is not None:

@@ -9,7 +9,6 @@ from typing import Any
 
 from derive import ArmaError, Model
 from derive.algebra.numbers import whole
-from derive.limits import MAX_ORDER
 from derive.steps.data import DETAILS, Plan
 from derive.steps.derivation import SECTIONS
 from derive.steps.restyling import Notation, general_form
@@ -43,7 +42,7 @@ def planned(
         notation.conventions,
         frozenset(wanted - chosen(omit, SECTIONS, "section")),
         detail,
-        None if lags is None else whole(lags, "the number of lags", 1, min(MAX_LISTED, MAX_ORDER)),
+        None if lags is None else whole(lags, "the number of lags", 1, MAX_LISTED),
         None if horizon is None else whole(horizon, "the number of horizons", 1, MAX_LISTED),
     )
 
@@ -67,6 +66,15 @@ def templates_in(folder: str | os.PathLike[str] | None) -> Templates:
         hint = "Wording goes in handout/wording/ and layout in pages/. `arma templates DIR` writes them all out."
         raise ArmaError(f"nothing in {folder} replaces a template", hint=hint)
     return templates
+
+
+def prepared(
+    models: Sequence[Model], notation: Notation, symbols: Iterable[str] | None, values: Mapping[Any, Any] | None
+) -> list[Model]:
+    """Return the models in the notation, and then with the values put in."""
+    styled = restyled(models, notation, symbols or ())
+    shares = values_for(models, styled, notation, values or {})
+    return [model.subs(model.point(share)) for model, share in zip(styled, shares, strict=True)]
 
 
 def restyled(models: Sequence[Model], notation: Notation, forced_names: Iterable[str] = ()) -> list[Model]:

@@ -50,12 +50,9 @@ class StepView:
         return known[name]
 
     def uses(self, kind: str) -> bool:
-        """Return whether a formula of the step holds a cosine, a sum over roots, or a case that the symbols decide."""
-        equations = self.step.equations
-        if kind == "cases":
-            return any(equation.case.free_symbols - {equation.index} for equation in equations)
+        """Return whether a formula of the step holds a "cosine" or a "root_sum"."""
         node = {"cosine": sp.cos, "root_sum": SumOverRoots}[kind]
-        return any(side.has(node) for equation in equations for side in equation.sides)
+        return any(side.has(node) for equation in self.step.equations for side in equation.sides)
 
 
 class Narrator:
@@ -108,9 +105,10 @@ class Narrator:
         label, group = Markup(), []  # type: tuple[Markup, list[Step]]
         for step in steps:
             key = ("stationary" if step.facts["is_ar"] else "invertible") if step.conditions else step.reason
+            key = f"{step.facts['roots']}_roots" if step.reason == "closed_case" else key
             own = self.wording.phrase("labels", key)
             stands_alone = [s.role is Role.STATEMENT or s.reason == "numeric_roots" for s in (*group[-1:], step)]
-            is_open = all(s.reason.startswith("define_") for s in group)
+            is_open = all(s.reason.startswith("define_") for s in group) and not label
             if group and (
                 any(stands_alone) or (not is_open and (own not in ("", label) or step.role is Role.DEFINITION))
             ):
@@ -183,7 +181,8 @@ class Narrator:
         def slashed(ratio: sp.Expr) -> Markup:
             top, bottom = sp.fraction(ratio)
             above = printer.bracket(printer(top)) if top.is_Add or isinstance(top, formal.Terms) else printer(top)
-            return Markup(above if bottom == 1 else f"{above}/{printer.bracket(printer(bottom))}")
+            below = printer(bottom) if bottom.is_Atom else printer.bracket(printer(bottom))
+            return Markup(above if bottom == 1 else f"{above}/{below}")
 
         def number(value: float, pattern: str) -> Markup:
             digits, _, exponent = (pattern % value).partition("e")
@@ -196,6 +195,7 @@ class Narrator:
             "math": lambda expr: Markup(printer(expr)),
             "m": lambda expr: math(printer(expr)),
             "value": lambda expr: Markup(self.displays.value(expr)),
+            "assignments": lambda values: list(map(Markup, self.displays.assignments(values))),
             "slashed": slashed,
             "number": number,
             "Q": _QUANTITIES,

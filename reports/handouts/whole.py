@@ -54,9 +54,7 @@ def handout(
     """
     given = [*(model if isinstance(model, list | tuple) else [model]), *others]
     style = read_notation(notation, symbols)
-    styled = options.restyled(given, style, symbols or ())
-    shares = options.values_for(given, styled, style, values or {})
-    models = [found.subs(found.point(share)) for found, share in zip(styled, shares, strict=True)]
+    models = options.prepared(given, style, symbols, values)
     plan = options.planned(style, sections, omit, detail, lags, horizon)
     return composed(
         models, plan, figures, Front(title, author, course), options.templates_in(templates), simulate, seed

@@ -8,7 +8,7 @@ from typing import get_args
 
 from derive import ArmaError
 from reports.escaping import needs_unicode_engine
-from reports.files import make_folder, write_whole
+from reports.files import write_all
 from reports.pages import tex
 from reports.pages.blocks import Block, Figure, Page, Part
 from reports.pages.formats import DIALECTS, LAYOUTS, Format, Html, Notebook, Slides
@@ -27,6 +27,8 @@ def check_destination(path: Path | None, dialect: str = "pandoc", layout: str = 
         raise ArmaError(f"cannot tell the format of {path}", hint="End its name in .md, .tex, .html or .pdf.")
     if path is not None and not path.parent.is_dir():
         raise ArmaError(f"cannot write {path}: there is no folder {path.parent}")
+    if path is not None and path.is_dir():
+        raise ArmaError(f"cannot write {path}: it is a folder")
     kind = _SUFFIXES[path.suffix.lower()] if path else "md"
     _chosen(DIALECTS, dialect, "dialect")
     _chosen(LAYOUTS, layout, "layout")
@@ -67,9 +69,7 @@ class Document:
     def write(self, path: str | os.PathLike[str], *, dialect: str = "pandoc", layout: str = "article") -> Path:
         """Write the format that the suffix names: .md, .tex, .html or .pdf."""
         path = Path(path)
-        for target, content in self.files(path, dialect=dialect, layout=layout).items():
-            make_folder(target.parent)
-            write_whole(target, content)
+        write_all(self.files(path, dialect=dialect, layout=layout))
         return path
 
     def files(self, path: Path, *, dialect: str = "pandoc", layout: str = "article") -> dict[Path, bytes]:

@@ -5,7 +5,7 @@ from types import SimpleNamespace as Item
 
 from markupsafe import Markup
 
-_LINES = 16.0
+_LINES = 18.0
 
 
 def frames_of(items: list[Item], title: Markup) -> list[Item]:
@@ -26,11 +26,13 @@ def frames_of(items: list[Item], title: Markup) -> list[Item]:
 
 
 def _groups(items: list[Item]) -> Iterator[list[Item]]:
-    """Keep a display on the slide of the words that lead to it."""
+    """Keep a display on the slide of the words that lead to it, and of those that finish its paragraph."""
     group: list[Item] = []
-    for item in items:
-        leads = len(group) == 1 and group[0].kind == "paragraph" and item.kind in ("display", "table", "bullets")
-        if group and not (leads and group[0].lines + item.lines <= _LINES):
+    for item, following in zip(items, [*items[1:], None], strict=False):
+        leads_on = following is not None and following.kind == "display"
+        is_led = item.kind in ("display", "table", "bullets") and [last.kind for last in group[-1:]] == ["paragraph"]
+        finishes = item.kind == "paragraph" and item.continues and not leads_on
+        if group and not ((is_led or finishes) and sum(member.lines for member in (*group, item)) <= _LINES):
             yield group
             group = []
         group.append(item)
