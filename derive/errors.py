@@ -37,6 +37,14 @@ class ArmaError(ValueError):
         return [line, " " * (start - first) + "^" * max(1, min(end - first, len(line)) - (start - first))]
 
 
+class TooMuch(ArmaError):
+    """Input past a limit of size. It is refused, where other trouble would leave a claim undecided."""
+
+
+class UnknownSymbol(ArmaError):
+    """A formula uses a letter that has no meaning under its model."""
+
+
 class NotStationary(ArmaError):
     """A quantity was asked for that only a stationary model has."""
 

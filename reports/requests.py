@@ -19,7 +19,7 @@ class Request:
 
 
 def read_model(
-    text: str,
+    text: str | Model,
     values: list[str] | None,
     noise: str | None,
     initial: str | None,
@@ -29,7 +29,7 @@ def read_model(
     difference: list[int] | None,
 ) -> Request:
     """Sums are taken first, then values are skipped, and differences come last."""
-    model = parse_model(text, noise)
+    model = text if isinstance(text, Model) else parse_model(text, noise)
     items = [item for option in values or () for item in re.split("[,;]", option)]
     stated = [item for item in items if _is_initial_value(model, item)]
     if initial or stated:

@@ -56,14 +56,20 @@ def filled(before: Sequence[sp.Expr], after: Sequence[sp.Expr]) -> Filled | None
 
 def _with_a_stray_term(before: Sequence[sp.Expr], after: Sequence[sp.Expr]) -> Filled | None:
     """Take the pattern from the first terms and the last, if just the term before the dots strays from it."""
-    found = filled(before[:-1], after) if len(before) > 2 and after else None
-    if found is None or not found.is_clear or _slots(before[-1])[1].keys() != _slots(before[-2])[1].keys():
+    if len(before) < 3 or not after:
+        return None
+    is_kin = _slots(before[-1])[1].keys() == _slots(before[-2])[1].keys()
+    # A slip of the pen can also break one term in two.
+    is_split = not is_kin and _slots(before[-1] * before[-2])[1].keys() == _slots(before[-3])[1].keys()
+    strays = before[-1 - is_split :]
+    found = filled(before[: -len(strays)], after) if is_kin or is_split else None
+    if found is None or not found.is_clear:
         return None
     series = next((node for node in sp.Add.make_args(found.total) if isinstance(node, Dotted)), None)
-    if series is None or series.args[3] == sp.oo or series.args[2] == 0:
+    if series is None or series.args[3] == sp.oo:
         return None
     term, index, first, last = series.args
-    written = sp.Add(*(term.xreplace({index: n}) for n in range(first, 1)), before[-1])
+    written = sp.Add(*(term.xreplace({index: n}) for n in range(first, 1)), *strays)
     # The second sum is zero. It marks the range in which all the written terms are there.
     total = found.total - series + written + Dotted(term, index, 2, last) + Dotted(0, index, 3, last)
     return Filled(total, True, found.rest)
@@ -85,7 +91,10 @@ def _patterns(before: Sequence[sp.Expr], after: Sequence[sp.Expr]) -> list[sp.Ex
             count = reduce(sp.gcd, moving) if moving[0].is_Integer else moving[0].as_content_primitive()[1]
             count = -count if _falls(count) else count
             steps = {key: sp.cancel(gap / count) for key, gap in gaps.items()}
-            found += [number * _built(slots, steps)] if all(step.is_Integer for step in steps.values()) else []
+            # From lag s to lag p s the step is s.
+            period = next((s for s in count.free_symbols if s.name in "sSm" and not sp.cancel(count / s).has(s)), 1)
+            is_whole = all(step.is_Integer for step in steps.values())
+            found += [number * _built(slots, {key: step * period for key, step in steps.items()})] * is_whole
     return found
 
 
@@ -104,7 +113,7 @@ def _slots(term: sp.Expr) -> tuple[sp.Expr, Slots]:
         number, rest = term.as_coeff_Mul()
         factors = [] if rest == 1 else list(sp.Mul.make_args(rest))
     slots: Slots = {}
-    for factor in factors:
+    for factor in sorted(factors, key=_size_of_indices):
         base, exponent = factor.as_base_exp()
         indexed = sorted(base.atoms(AppliedUndef, Formal), key=lambda x: (str(x.func), sp.default_sort_key(x)))
         places = [arg for node in indexed for arg in node.args if isinstance(arg, sp.Expr)]
@@ -116,6 +125,14 @@ def _slots(term: sp.Expr) -> tuple[sp.Expr, Slots]:
         slots[form, copy, None] = exponent
         slots |= {(form, copy, at): place for at, place in enumerate(places)}
     return number, slots
+
+
+def _size_of_indices(factor: sp.Expr) -> float:
+    """Order factors of one kind by their subscripts, with an order taken as larger than any lag."""
+    places = [arg for node in factor.atoms(AppliedUndef, Formal) for arg in node.args if isinstance(arg, sp.Expr)]
+    total = sp.Add(*places)
+    size = total.xreplace({s: sp.Integer(10_000 if s.name in "pqnT" else 100) for s in total.free_symbols})
+    return float(size) if size.is_Rational else 0.0
 
 
 def _gaps(first: Slots, second: Slots) -> Slots | None:

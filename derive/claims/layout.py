@@ -24,6 +24,7 @@ _LIKELIHOOD = re.compile(
     r"(?:_\w|_\{[^{}]*\})?\s*(?:(?:\\left)?\((?:[^()]|\([^()]*\))*\))?)\s*&?=(?=.*(?:log|ln))",
     re.DOTALL,
 )
+_ONE_DENSITY = re.compile(r"\(\s*\w_\{?(?:[0-9]\}?\s*[;)]|\w\}?\s*(?:\||\\mid)\s*(?:\\mathcal\s*)?\{?\w\}?_)")
 
 
 def cleaned(source: str) -> str:
@@ -37,7 +38,7 @@ def cleaned(source: str) -> str:
         label = re.compile(r"\s*[_^]").match(source, end)
         source = blank(end, braced(source, label.end())[1]) if label else source
         source = blank(*found.span())
-    if found := _LIKELIHOOD.match(source):
+    if (found := _LIKELIHOOD.match(source)) and not _ONE_DENSITY.search(found["name"]):
         source = blank(*found.span("name"), "Ŀ")
     source = _SPLIT_WORD.sub(lambda word: (word[1] + word[2]).rjust(len(word[0])), source)
     source = re.sub(r"(?<=[}f])\^\{?(?:\*|\\ast)\}?(?=[\s_=])", lambda star: " " * len(star[0]), source)

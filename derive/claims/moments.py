@@ -56,6 +56,8 @@ class MomentReader(FormulaReader):
     def _sequence(self, key: str, index: Node) -> sp.Expr:
         if self._is_series(index) or self._is_shock(index):
             raise self.error(f"{key}_{self.text(index)} needs a lag in brackets", index)
+        if any(self._is_series(part) or self._is_shock(part) for part in index.walk()):
+            raise self.unknown(f"unknown symbol {key}_{self.text(index)}", index)
         found = super()._sequence(key, index)
         if isinstance(found, formal.Psi | formal.Pi) and self._model.shock_scale != 1:
             self.findings.doubts["its weights may be those of the shock before it is scaled"] = None

@@ -27,3 +27,7 @@ class Coefficient(Formal):
 
     def __new__(cls, letter: str | Str, index: sp.Expr) -> "Coefficient":
         return sp.Expr.__new__(cls, Str(letter) if isinstance(letter, str) else letter, index)
+
+
+class PredictorWeight(Formal):
+    """PredictorWeight(k, j): the weight of lag j in the best linear predictor from k values."""

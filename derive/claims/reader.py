@@ -78,7 +78,7 @@ class FormulaReader(ExpressionReader):
     def power(self, base: sp.Expr, node: Power) -> sp.Expr:
         exponent = self.read(node.exponent)
         if any(not inner.exp.is_number or abs(inner.exp) > 2 for inner in exponent.atoms(sp.Pow)):
-            raise self.error("this power is too large: an exponent may not hold a high power itself", node)
+            raise self.too_much("this power is too large: an exponent may not hold a high power itself", node)
         return super().power(base, node)
 
     def _index(self, node: Node) -> sp.Expr:
@@ -123,16 +123,45 @@ class FormulaReader(ExpressionReader):
     def _prefixed(self, head: Name, whole: Node, rest: Product) -> sp.Expr | None:
         if head.text in ("sum", "Sigma") and isinstance(head.subscript, Statement):
             return self._series(head.subscript, whole.exponent if isinstance(whole, Power) else None, rest)
+        if head.text == "sum" and isinstance(head.subscript, Group) and len(head.subscript.items) == 2:
+            return self._double_series(head.subscript.items, whole.exponent if isinstance(whole, Power) else None, rest)
         if head.text == "lim" and isinstance(head.subscript, Statement) and head.subscript.relations == ("->",):
             letter, end = map(self._index, head.subscript.sides)
             value = self.read(rest)
+            value = self._as_forecast(value)
             if end == sp.oo and isinstance(value, formal.Mse | formal.Forecast) and value.args[0].diff(letter) == 1:
                 return value.func(sp.oo, *value.args[1:])
             raise self.error("only the limits of forecasts and their variances are judged", head)
+        if head.text == "E" and isinstance(rest.factors[0], Group) and self._is_loose_factor(rest):
+            self.findings.doubts["the expectation may be meant to cover the factor after it"] = None
         first = rest.factors[0].base if isinstance(rest.factors[0], Power) else rest.factors[0]
         if head.text == "E" and whole is head and not isinstance(first, Group) and not self._parameter(head):
             return self._moment(head, Group(rest.span, "[", (rest,)))
         return None
+
+    def _as_forecast(self, value: sp.Expr) -> sp.Expr:
+        if not isinstance(value, formal.Expectation | formal.Variance) or len(value.args) < 2:
+            return value
+        future, origin = value.args
+        if future.func != self._model.y:
+            return value
+        horizon = future.args[0] - origin
+        return formal.Mse(horizon) if isinstance(value, formal.Variance) else formal.Forecast(horizon, origin)
+
+    def _is_loose_factor(self, rest: Product) -> bool:
+        after = rest.factors[1] if len(rest.factors) > 1 and not rest.operators[1] else None
+        return isinstance(after, Name) and after.subscript is not None and after.text.lower() == self._model.letters.series.lower()
+
+    def _double_series(self, letters: tuple[Node, ...], above: Node | None, term: Node) -> sp.Expr:
+        """Read a sum over j, k = 0 as two sums."""
+        outer, inner = letters
+        if not isinstance(outer, Name) or not isinstance(inner, Statement) or inner.relations != ("=",) or above is None:
+            raise self.error("a sum needs its first and last index", outer)
+        index, before = sp.Dummy(outer.text, integer=True), dict(self._bound)
+        self._bound[outer.text] = index
+        value = self._series(inner, above, term)
+        self._bound = before
+        return Series(value, index, self._index(inner.sides[1]), self._index(above))
 
     def _series(self, below: Statement, above: Node | None, term: Node) -> sp.Expr:
         sides, relations = below.sides, below.relations
@@ -158,6 +187,8 @@ class FormulaReader(ExpressionReader):
         )
 
     def name(self, node: Name) -> sp.Expr:
+        if node.text == "unread":
+            raise self.error("one of its sides could not be read", node)
         if node.text == PLUS_OR_MINUS.name:
             return PLUS_OR_MINUS
         if node.text in ("indicator", "I") and any(isinstance(part, Statement) for part in node.walk()):

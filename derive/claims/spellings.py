@@ -7,7 +7,7 @@ import sympy as sp
 from derive import formal
 from derive.algebra.polynomials import in_powers_of
 from derive.claims.moments import SECOND_MOMENTS, MomentReader
-from derive.claims.nodes import Coefficient
+from derive.claims.nodes import Coefficient, PredictorWeight
 from derive.claims.reader import subscripts
 from derive.letters import spelling_key
 from derive.notation.declarations import VARIANCE_WORDS
@@ -97,20 +97,25 @@ class ClaimReader(MomentReader):
             if head.text == "alpha" and not self._holds_model_letters(argument):
                 self.assume("alpha(k) is the partial autocorrelation")
                 return formal.Pacf(self._index(argument))
+        if head.text in ("V", "D") and not self._parameter(head) and self._is_lag(argument.items[0]):
+            raise self.unknown(f"unknown symbol {self.text(head)}{self.text(argument)}", head)
         found = super().apply(head, argument)
         if found is None and self._is_unknown_function(head, argument):
-            raise self.error(f"unknown symbol {self.text(head)}{self.text(argument)}", head)
+            raise self.unknown(f"unknown symbol {self.text(head)}{self.text(argument)}", head)
         if found is None and argument.bracket == "(" and self._parameter(head) and self._is_lag(argument.items[0]):
             self.findings.doubts[f"{self.text(head)}{self.text(argument)} may be a function and not a product"] = None
         return found
 
     def _is_lag(self, node: Node) -> bool:
         is_letter = isinstance(node, Name) and not self._holds_model_letters(node) and not self.lag_operator(node)
+        is_letter &= not (self._is_series(node) or self._is_shock(node))
         return is_letter or (isinstance(node, Number) and node.text.isdecimal())
 
     def _is_unknown_function(self, head: Name, argument: Group) -> bool:
         """Return whether this is no product: nobody multiplies by (0), and gamma_u(k) is not gamma(u) times k."""
-        if argument.bracket != "(" or len(argument.items) > 1 or self._holds_model_letters(argument):
+        if argument.bracket == "(" and (len(argument.items) > 1 or argument.given):
+            return True
+        if argument.bracket != "(" or self._holds_model_letters(argument):
             return False
         is_labelled = head.subscript is not None and not any(isinstance(x, Number) for x in head.subscript.walk())
         is_zero = isinstance(argument.items[0], Number) and argument.items[0].text == "0"
@@ -195,7 +200,8 @@ class ClaimReader(MomentReader):
         is_variable |= isinstance(inner, Name) and inner.text == "e" and inner is not argument.items[0]
         is_one = isinstance(inner, Number) and inner.text == "1" and head.text.lower() not in ("psi", "pi")
         is_bare = isinstance(inner, Name) and inner.subscript is None
-        if not ((is_variable and is_bare) or is_one) or head.subscript is not None:
+        has_order = isinstance(head.subscript, Name) and head.subscript.text in ("p", "q", "P", "Q") and not is_one
+        if not ((is_variable and is_bare) or is_one) or not (head.subscript is None or has_order):
             return None
         model, key, z = self._model, spelling_key(head.text), self.read(argument)
         if key.lower() in ("psi", "pi") and model.d == 0:
@@ -225,6 +231,8 @@ class ClaimReader(MomentReader):
     def _accented(self, node: Name) -> sp.Expr:
         """Read a hat on a parameter or a shock as its true value, and on the series as a forecast."""
         plain = replace(node, accent="")
+        if (own := self._parameter(node)) is not None:
+            return own
         if node.accent in ("hat", "tilde") and self._is_series(node) and node.subscript is not None:
             date = self._index(node.subscript)
             origin = next((s for s in date.free_symbols if s.name in (self._model.letters.time, "T", "n")), None)
@@ -235,7 +243,7 @@ class ClaimReader(MomentReader):
         if node.accent == "hat" and (self._parameter(plain) or self._is_shock(node)):
             self.assume(HATS)
             return self.name(plain)
-        raise self.error(f"unknown symbol {self.text(node)}", node)
+        raise self.unknown(f"unknown symbol {self.text(node)}", node)
 
     def _indexed_name(self, node: Name) -> sp.Expr | None:
         key, subscript = spelling_key(node.text), node.subscript
@@ -247,13 +255,17 @@ class ClaimReader(MomentReader):
             return self._model.y(self._model.t) if self._is_series(node) and self._in_moment else None
         if key in ("phi", "alpha") and (lag := self._doubled(subscript)) is not None and not self._parameter(node):
             return formal.Pacf(lag)
+        if key == "phi" and not self._parameter(node) and (pair := self._order_and_lag(subscript)):
+            return PredictorWeight(*pair)
+        if key in ("phi", "theta") and self._is_series(subscript):
+            raise self.unknown(f"unknown symbol {self.text(node)}", node)
         if key == "sigma" and not self._parameter(node) and not self._is_shock(subscript):
             if self._is_series(subscript):
                 dated = subscript.subscript if isinstance(subscript, Name) else None
                 return sp.sqrt(formal.Variance(self.read(subscript)) if dated else formal.Acovf(0))
             if isinstance(subscript, Name) and self._is_series(self._plain(replace(subscript, accent="tilde"))):
                 return sp.sqrt(formal.Acovf(0))  # A tilde only takes the mean away.
-            raise self.error(f"unknown symbol {self.text(node)}", node)
+            raise self.unknown(f"unknown symbol {self.text(node)}", node)
         family = [s for s in self._model.parameters if spelling_key(s.name).split("_")[0] == key and key != "sigma"]
         numbered = [s for s in family if s.name.rpartition("_")[2].isdecimal()]
         own = self._parameter(node)
@@ -273,6 +285,16 @@ class ClaimReader(MomentReader):
             )
             self.assume(f"{first}{key}_j = 0 outside the model's lags")
         return Coefficient(key, index)
+
+    def _order_and_lag(self, subscript: Node) -> tuple[sp.Expr, sp.Expr] | None:
+        """Return k and j for the subscripts kj and k,j of a predictor's weight."""
+        match subscript:
+            case Number(text=text) if len(text) == 2 and "0" < text[1] < text[0] and len(self._model.ar) < int(text):
+                return sp.Integer(text[0]), sp.Integer(text[1])
+            case Product(factors=(Name() as first, second)) | Group(items=(first, second), given=()):
+                order, lag = self._index(first), self._index(second)
+                return None if sp.Symbol("s") in (order, lag) else (order, lag)
+        return None
 
     def _doubled(self, subscript: Node) -> sp.Expr | None:
         """Return k for the subscripts kk and k,k."""

@@ -132,11 +132,11 @@ class ExpressionReader(Reader):
         operator = self.lag_operator(node)
         if operator is not None:
             return operator
-        if key != "pi" and (key in _SEQUENCES or key in _MOMENTS or key in self._processes or key in CALLED):
+        if key != "pi" and node.subscript is None and (key in _SEQUENCES or key in _MOMENTS or key in self._processes or key in CALLED):
             what = "a date" if key in self._processes else "an argument in brackets"
             raise self.error(f"{node.text} needs {what}", node)
         if leading_letter(node.subscript) == model.letters.time:
-            raise self.error(f"the model's series is {model.y} and its shock is {model.e}, not {node.text}", node)
+            raise self.unknown(f"the model's series is {model.y} and its shock is {model.e}, not {node.text}", node)
         if len(node.text) > 1 and node.text not in GREEK and node.text not in FUNCTIONS:
             raise self._unknown(node)
         return super().name(node)
@@ -194,7 +194,7 @@ class ExpressionReader(Reader):
     def _holds_model_letters(self, node: Node) -> bool:
         """Tell rho(1 - rho), a product, from rho(k - 1)."""
         names = (part for part in node.walk() if isinstance(part, Name))
-        return any(self._parameter(name) or name.subscript or name.text in self._words for name in names)
+        return any(self._parameter(n) or n.subscript or n.text in self._words or self.lag_operator(n) for n in names)
 
     def _names(self, node: Node, process: sp.FunctionClass) -> bool:
         return isinstance(node, Name) and self._processes.get(spelling_key(node.text)) == process
@@ -202,7 +202,7 @@ class ExpressionReader(Reader):
     def _unknown(self, node: Name) -> Exception:
         close = difflib.get_close_matches(node.text.lower(), self._words, n=1)
         usual = "Quantities include mean, variance, gamma(k), rho(k), pacf(k), psi(j), forecast(h) and mse(h)."
-        return self.error(f"unknown name {node.text}", node, f"Did you mean {close[0]}?" if close else usual)
+        return self.unknown(f"unknown name {node.text}", node, f"Did you mean {close[0]}?" if close else usual)
 
     def _sequence(self, key: str, index: Node) -> sp.Expr:
         kind = _SEQUENCES[key]

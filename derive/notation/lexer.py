@@ -22,6 +22,9 @@ class Token:
     span: Span
 
 
+# Stands in for a side of a chain that could not be parsed.
+UNREAD = "\ufffc"
+
 _FONTS = (
     "text|textrm|textit|textbf|textnormal|mbox|mathrm|mathit|mathbf|mathsf|mathbb|mathcal|mathscr|mathds|mathbbm"
     "|boldsymbol|bm|operatorname"
@@ -74,6 +77,7 @@ _SPELLINGS = {
     ("NAME", "sum"): r"∑ \sum",
     ("NAME", "lim"): r"\lim",
     ("NAME", "loglik"): "Ŀ",
+    ("NAME", "unread"): UNREAD,
     ("RELATION", "in"): r"∈ \in",
     ("OPEN", "("): "(",
     ("OPEN", "["): r"[ \lbrack",

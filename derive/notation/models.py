@@ -28,6 +28,7 @@ _LABEL = re.compile(
 _EQUATION_NUMBER = re.compile(
     r"(?<=[\w})\],.])(?P<gap>(?:\s|\\q?quad|\\[ ,;])+)(?P<tag>\([1-9][0-9]*(?:\.[0-9]+)*[a-z]?\))[\s$.]*$"
 )
+_OPERATOR = re.compile(r"(?<![a-zA-Z\\])[LB](?![a-zA-Z_])|nabla|Delta|[∇∆Δ]")
 _OUTER_COMMA = re.compile(r"[,;](?![^()]*\))")
 
 
@@ -39,14 +40,14 @@ def parse_model(text: str, noise: str | None = None) -> Model:
     """
     if not isinstance(text, str) or not isinstance(noise, str | None):
         raise ArmaError(f"a model and its noise are given as text, not {noise if isinstance(text, str) else text!r}")
-    declared = Declarations()
-    if noise and noise.strip():
-        _declare_noise(declared, noise)
+    declared = declared_noise(noise) if noise and noise.strip() else Declarations()
     name, *beside = _OUTER_COMMA.split(text, maxsplit=1)
     if is_name(name):
         model = _named_model(name, "".join(beside), declared)
     elif "=" in text:
         model = _equation_model(text, declared)
+        typed = "all" if _OPERATOR.search(text) else "equation"
+        model = replace(model, letters=replace(model.letters, typed=typed))
     else:
         raise ArmaError("this is neither a known model name nor an equation", source=text.strip(), hint=EXAMPLES)
     model = model.subs(model.point((_sigma_alias(name, model), value) for name, value in declared.values))
@@ -131,6 +132,12 @@ def _without_equation_number(source: str) -> str:
         hint = "Leave an equation number out, and put a factor in front."
         raise ArmaError("this may be an equation number or a factor", source=source, span=number.span("tag"), hint=hint)
     return source[: number.start()]
+
+
+def declared_noise(noise: str) -> Declarations:
+    declared = Declarations()
+    _declare_noise(declared, noise)
+    return declared
 
 
 def _declare_noise(declared: Declarations, noise: str) -> None:

@@ -5,7 +5,7 @@ from decimal import Decimal
 
 import sympy as sp
 
-from derive.errors import ArmaError
+from derive.errors import ArmaError, TooMuch, UnknownSymbol
 from derive.limits import MAX_DIGITS, MAX_EXPONENT
 from derive.notation.syntax import Bars, Dots, Group, Name, Node, Number, Power, Product, Statement, Sum
 from derive.notation.words import OPERATORS
@@ -29,6 +29,12 @@ class Reader:
 
     def error(self, message: str, node: Node, hint: str = "") -> ArmaError:
         return ArmaError(message, source=self.source, span=node.span, hint=hint)
+
+    def too_much(self, message: str, node: Node) -> TooMuch:
+        return TooMuch(message, source=self.source, span=node.span)
+
+    def unknown(self, message: str, node: Node, hint: str = "") -> UnknownSymbol:
+        return UnknownSymbol(message, source=self.source, span=node.span, hint=hint)
 
     def text(self, node: Node) -> str:
         return self.source[slice(*node.span)]
@@ -99,7 +105,7 @@ class Reader:
     def _number(self, node: Number) -> sp.Expr:
         digits, _, exponent = node.text.lower().partition("e")
         if len(digits) > MAX_DIGITS or len(exponent) > 5 or abs(int(exponent or 0)) > MAX_DIGITS:
-            raise self.error(f"a number may have up to {MAX_DIGITS:,} digits", node)
+            raise self.too_much(f"a number may have up to {MAX_DIGITS:,} digits", node)
         return sp.Rational(*Decimal(node.text).as_integer_ratio())
 
     def power(self, base: sp.Expr, node: Power) -> sp.Expr:
@@ -111,7 +117,7 @@ class Reader:
             bits = max([1, *(max(abs(n.p), n.q).bit_length() for n in base.atoms(sp.Rational))])
             size = abs(exponent.evalf())
             if not size.is_Number or size * inner > MAX_EXPONENT or size * bits > 30 * MAX_DIGITS:
-                raise self.error(f"this power is too large: exponents go up to {MAX_EXPONENT:,}", node)
+                raise self.too_much(f"this power is too large: exponents go up to {MAX_EXPONENT:,}", node)
         return self._finite(base**exponent, node)
 
     def _product(self, node: Product) -> sp.Expr:

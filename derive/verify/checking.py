@@ -13,7 +13,7 @@ from sympy.core.function import AppliedUndef
 from derive import formal
 from derive.claims.macros import expanded, read_macros
 from derive.claims.statements import read_definitions
-from derive.errors import ArmaError
+from derive.errors import ArmaError, TooMuch, UnknownSymbol
 from derive.limits import CLAIM_SECONDS, MAX_TEXT_LENGTH, MAX_TRIED_NUMBER
 from derive.model import Model
 from derive.notation.reader import LAG
@@ -28,7 +28,7 @@ from derive.verify.subjects import Subject, largest_number, subjects_of
 from derive.verify.verdict import REFUTED, UNDECIDED, VERIFIED, Finding, Verdict
 
 # What SymPy raises for an expression that it cannot work with, such as the order of two complex numbers.
-_UNWORKABLE = (TypeError, ValueError, ArithmeticError, NotImplementedError, RecursionError, sp.PolynomialError)
+UNWORKABLE = (TypeError, ValueError, ArithmeticError, NotImplementedError, RecursionError, sp.PolynomialError)
 
 _MATRIX = re.compile(r"\\begin\{(?:[pbvV]|small)matrix|(?:[(|]|(?<!\\)\[|vert)\s*\\begin\{(?:array|matrix)")
 _SUPPOSED = "it stands before an arrow, so it may be a supposition"
@@ -62,38 +62,49 @@ def check(
     if not 0 < seconds < 10**6:
         raise ArmaError(f"the time budget must be a positive number of seconds, not {seconds}")
     known = read_macros(macros or "")
-    source = expanded(claim, known)
+    subject = expanded(model, known) if isinstance(model, str) else model
+    meanings = [expanded(text, known) for text in texts]
+    found = examined(subject, expanded(claim, known), noise and expanded(noise, known), meanings, values or {}, seconds)
+    return replace(found, model=model if isinstance(model, str) else "")
+
+
+def examined(
+    model: Model | str,
+    source: str,
+    noise: str | None,
+    define: Sequence[str],
+    values: Mapping[Any, Any],
+    seconds: float,
+    explains: bool = True,
+) -> Verdict:
+    """Do the work of `check` on text that has no macros. The slip and the right formula take most of the time."""
     # Each stage leaves the best verdict so far, in case time runs out in the next.
     progress = [Verdict(UNDECIDED, f"the time budget of {seconds:g} s ran out")]
     with suppress(OutOfTime), time_limit(seconds):
         largest = 0 if is_about_a_property(source) else largest_number(source)
-        subjects = subjects_of(
-            expanded(model, known) if isinstance(model, str) else model, noise and expanded(noise, known), largest
-        )
-        subjects = [replace(subject, values=_point(subject.model, values or {})) for subject in subjects]
+        subjects = [replace(s, values=_point(s.model, values)) for s in subjects_of(model, noise, largest)]
         if is_about_a_property(source):
             progress.append(_of_property(source, subjects))
         elif _MATRIX.search(source):
             progress.append(Verdict(UNDECIDED, "matrices and determinants are not read"))
         else:
-            definitions = read_definitions([expanded(text, known) for text in texts], subjects[0].model)
-            _of_chains([Claim(source, subject, definitions) for subject in subjects], progress)
+            definitions = read_definitions(define, subjects[0].model)
+            _of_chains([Claim(source, subject, definitions) for subject in subjects], progress, explains)
         if progress[-1] and subjects[0].orders and largest > MAX_TRIED_NUMBER:
             progress.append(Verdict(UNDECIDED, f"it holds for small orders, but none as large as {largest} was tried"))
     found = progress[-1]
     notes = [f"Likely slip: {found.slip}."] * bool(found.slip) + [f"Assumed: {'; '.join(found.assumed)}."] * bool(
         found.assumed
     )
-    reason = " ".join([f"{found.reason[0].upper()}{found.reason[1:]}.", *notes])
-    return replace(found, reason=reason, text=source, model=model if isinstance(model, str) else "")
+    return replace(found, reason=" ".join([f"{found.reason[0].upper()}{found.reason[1:]}.", *notes]), text=source)
 
 
 def _point(model: Model, values: Mapping[Any, Any]) -> dict[sp.Symbol, sp.Expr]:
-    """Read values by name. A symbol may also be one that a transformation has already put into the model."""
+    """Read values by name. A key may also be a dated value, or a symbol that a transformation has put in already."""
     gone = {
         key: x
         for key, x in values.items()
-        if isinstance(key, sp.Symbol) and key not in model.parameters and isinstance(x, sp.Expr)
+        if isinstance(key, sp.Symbol | AppliedUndef) and key not in model.parameters and isinstance(x, sp.Expr)
     }
     return gone | model.point((key, x) for key, x in values.items() if key not in gone)
 
@@ -107,7 +118,7 @@ def _of_property(source: str, subjects: list[Subject]) -> Verdict:
     return replace(worst, reason=worst.reason + _orders_proved(subjects)) if worst else worst
 
 
-def _of_chains(claims: list[Claim], progress: list[Verdict]) -> None:
+def _of_chains(claims: list[Claim], progress: list[Verdict], explains: bool) -> None:
     places = list(claims[0].places())
     if not places:
         raise ArmaError("a claim needs a relation, such as an equals sign", source=claims[0].source)
@@ -120,12 +131,12 @@ def _of_chains(claims: list[Claim], progress: list[Verdict]) -> None:
             finding = _finding(claim, place)
             findings.append((place, finding))
             if finding.verdict == REFUTED:
-                return _explained(claims, claim, place, finding, len(places) > 1, progress)
+                return _explained(claims * explains, claim, place, finding, len(places) > 1, progress)
     open_links = [(place, found) for place, found in findings if found.verdict == UNDECIDED]
     for bridge in _bridges(places, findings):
         for claim in claims:
             if (finding := _finding(claim, bridge)).verdict == REFUTED:
-                return _explained(claims, claim, bridge, finding, True, progress)
+                return _explained(claims * explains, claim, bridge, finding, True, progress)
     assumed = tuple(dict.fromkeys(note for _, found in findings for note in found.assumed))
     if open_links:
         place, found = open_links[0]
@@ -167,13 +178,11 @@ def _finding(claim: Claim, place: Place, convention: str | None = None) -> Findi
                 lambda nudges: claim.read(place, nudges).link,
                 read.is_approximate,
             )
+    except TooMuch:
+        raise
     except ArmaError as error:
-        if "too large" in error.message or "digits" in error.message:
-            raise
-        return Finding(
-            UNDECIDED, error.message + "; --define can say what it means" * error.message.startswith("unknown")
-        )
-    except _UNWORKABLE:
+        return Finding(UNDECIDED, error.message + "; --define can say what it means" * isinstance(error, UnknownSymbol))
+    except UNWORKABLE:
         return Finding(UNDECIDED, "its expressions could not be evaluated")
     if found.verdict == VERIFIED and read.findings.has_cases and not claim.prefers_last_case:
         other = _finding(replace(claim, prefers_last_case=True), place, found.convention)
@@ -216,9 +225,11 @@ def _explained(
     progress.append(
         Verdict(REFUTED, reason, counterexample=found, assumed=finding.assumed, span=span, failure=finding.failure)
     )
-    with suppress(*_UNWORKABLE):
+    if not claims:
+        return
+    with suppress(*UNWORKABLE):
         progress.append(replace(progress[-1], correct=right_formula(claim, place)))
-    with suppress(*_UNWORKABLE):
+    with suppress(*UNWORKABLE):
         slip, mended = likely_slip(claims, claim, place, finding.failure)
         progress.append(replace(progress[-1], slip=slip, correct=mended or progress[-1].correct))
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
 import sympy as sp
+from sympy.core.function import AppliedUndef
 
 from derive import formal
 from derive.claims.nodes import Coefficient
@@ -92,6 +93,7 @@ class Claim:
             if isinstance(c, sp.Eq) and c.lhs == model.sigma2 and c.lhs.is_Pow
         }
         values = self.subject.values | values
+        data = tuple((key, values.pop(key)) for key in list(values) if isinstance(key, AppliedUndef))
         ranges.conditions = [c for c in (c.xreplace(values) for c in ranges.conditions) if c is not sp.true]
         relations = set(chain.statement.relations[place.left : place.right])
         if HATS in reader.findings.assumed and not sp.Tuple(*everything).has(formal.Forecast):
@@ -109,7 +111,7 @@ class Claim:
             letters,
             ranges,
         )
-        return Read(link, reader.findings, "approx" in relations)
+        return Read(replace(link, data=data), reader.findings, "approx" in relations)
 
 
 def _with_orders(ranges: Ranges, orders: Mapping[sp.Symbol, sp.Expr]) -> Ranges:

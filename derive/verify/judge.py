@@ -128,6 +128,11 @@ def _with_range(link: Link) -> Finding:
         least, found = 1, _decided(link.starting_at(1))
     if found.verdict == VERIFIED:
         return replace(found, assumed=(f"{letters} >= {least}",))
+    lags = [index for index in link.unsaid if index != link.model.t]
+    if found.verdict == REFUTED and len(lags) == 1 and link.model.t in link.indices:
+        # A lag cannot reach back before the first date.
+        found = _decided(replace(link, mask=sp.And(link.mask, lags[0] < link.model.t)).starting_at(1))
+        return replace(found, assumed=(f"1 <= {lags[0]} < {link.model.t}",)) if found.verdict == VERIFIED else found
     later = holds_only_from(link) if found.verdict == REFUTED and not link.sides.has(sp.Piecewise) else None
     if later is not None and found.failure is not None and any(abs(n) >= later for n in found.failure.indices.values()):
         return found

@@ -11,10 +11,11 @@ from derive import formal
 from derive.claims.nodes import PLUS_OR_MINUS, Coefficient, Series
 from derive.claims.ranges import Ranges
 from derive.claims.spellings import SAMPLE_SIZE
-from derive.errors import ArmaError
+from derive.errors import ArmaError, UnknownSymbol
 from derive.formal import MOMENTS
 from derive.model import Model
 from derive.notation.reader import LAG
+from derive.verify.sums import with_plain_sums
 from derive.verify.verdict import Assignment
 
 _SIZE_LETTERS = ("T", "n", "N")
@@ -26,7 +27,7 @@ class Link:
     """The relation is claimed for the whole numbers that satisfy `mask`, and parameters that satisfy `conditions`.
 
     An index is 0 or more unless it is `signed`. `unsaid` holds the indices whose least value the author left out,
-    and `universal` those that are said to take all values.
+    and `universal` those that are said to take all values. `data` gives observed values of the series and the shock.
     """
 
     left: sp.Expr
@@ -41,6 +42,7 @@ class Link:
     conditions: tuple[sp.Basic, ...] = ()
     universal: frozenset[sp.Symbol] = frozenset()
     first_weight: int = 1
+    data: tuple[tuple[sp.Expr, sp.Expr], ...] = ()
 
     @property
     def sides(self) -> sp.Tuple:
@@ -80,9 +82,11 @@ def link_between(
     size = next((symbol for symbol in sorted(letters, key=str) if symbol.name in _SIZE_LETTERS), sp.Symbol("T"))
     letters, sides = letters | {size} if sides.has(SAMPLE_SIZE) else letters, sides.xreplace({SAMPLE_SIZE: size})
     unknown = sorted(s.name for s in sides.free_symbols - letters - set(model.parameters) if not s.is_Dummy)
+    if "pm" in unknown:
+        raise ArmaError("a side with two signs is not judged")
     if unknown:
-        raise ArmaError("a side with two signs is not judged" if "pm" in unknown else f"unknown symbol {unknown[0]}")
-    sides, anchor = _anchored(_dated(_without_sums_of_shocks(sides, model), model), model, ranges)
+        raise UnknownSymbol(f"unknown symbol {unknown[0]}")
+    sides, anchor = _anchored(_dated(with_plain_sums(sides, model), model), model, ranges)
     frequencies = sp.Tuple(*sides.atoms(formal.Spectrum)).free_symbols
     on_indices = [
         c for c in ranges.conditions if c.free_symbols & (sides.free_symbols & letters) - frequencies or c is sp.false
@@ -120,31 +124,6 @@ def link_between(
 def _has_case_for_zero(sides: sp.Tuple, index: sp.Symbol) -> bool:
     conditions = (case.cond for cases in sides.atoms(sp.Piecewise) for case in cases.args if case.cond.has(index))
     return any(condition.xreplace({index: sp.S.Zero}) is not sp.false for condition in conditions)
-
-
-def _without_sums_of_shocks(sides: sp.Tuple, model: Model) -> sp.Tuple:
-    """Take the moments of one sum of different shocks term by term, so that its length may be general."""
-
-    def split(expr: sp.Expr) -> tuple[sp.Expr, Series] | None:
-        constant, series = expr.as_independent(Series, as_Add=True)
-        if not isinstance(series, Series) or constant.has(AppliedUndef, formal.Formal, LAG) or series.args[3] == sp.oo:
-            return None
-        term, counter = series.args[:2]
-        weight, shock = term.as_independent(model.e, as_Add=False)
-        is_plain = shock.func == model.e and abs(shock.args[0].diff(counter)) == 1
-        is_fixed = not weight.has(AppliedUndef, LAG, formal.Forecast, formal.ForecastError, Series)
-        return (constant, series.func(weight**2 * model.sigma2, *series.args[1:])) if is_plain and is_fixed else None
-
-    rules = {}
-    for moment in sides.atoms(formal.Expectation, formal.Variance) if not (model.start and model.start.shocks) else ():
-        inner, *given = moment.args
-        is_square = isinstance(moment, formal.Expectation) and inner.is_Pow and inner.exp == 2
-        if not given and (found := split(inner.base if is_square else inner)):
-            constant, variance = found
-            rules[moment] = (
-                constant**2 + variance if is_square else variance if isinstance(moment, formal.Variance) else constant
-            )
-    return sides.xreplace(rules)
 
 
 def _dated(sides: sp.Tuple, model: Model) -> sp.Tuple:

@@ -62,6 +62,8 @@ def canonical(sides: list[sp.Expr], model: Model) -> list[sp.Expr]:
     """Return the sides in variables between which the model implies no relation."""
     if not any(side.has(AppliedUndef) for side in sides):
         return sides
+    if _are_forward_filters(sides, model):
+        return [side.xreplace({model.e(model.t): sp.S.One}) for side in sides]
     # An operator that stands alone on one side acts on a constant.
     sides = [applied(side, model) if side.has(AppliedUndef) else side.xreplace({LAG: sp.S.One}) for side in sides]
     if model.d != 0 or any(x.func not in (model.y, model.e) for side in sides for x in side.atoms(AppliedUndef)):
@@ -70,6 +72,16 @@ def canonical(sides: list[sp.Expr], model: Model) -> list[sp.Expr]:
         raise ArmaError("identities are judged only in the shocks of an invertible model with short memory")
     _require_one_base(sides)
     return _in_shocks(sides, model) if any(side.has(LAG) for side in sides) else _in_oldest_values(sides, model)
+
+
+def _are_forward_filters(sides: list[sp.Expr], model: Model) -> bool:
+    """Return whether both sides only apply a filter in the leads to the shock. They are then compared as functions."""
+    shock = model.e(model.t)
+    if sp.Tuple(*sides).atoms(AppliedUndef) != {shock} or any(side.xreplace({shock: 0}) != 0 for side in sides):
+        return False
+    bottoms = [_parts(side.diff(shock))[2] for side in sides if not side.diff(shock).has(shock)]
+    leads = [tuple(c / bottom[-1] for c in bottom[::-1]) for bottom in bottoms if all_numbers(bottom)]
+    return len(leads) == 2 and max(map(len, leads)) > 1 and all(len(lead) == 1 or is_stable(lead) for lead in leads)
 
 
 def _require_one_base(sides: list[sp.Expr]) -> None:

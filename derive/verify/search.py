@@ -28,7 +28,7 @@ _SIMPLE = (
 )
 _OTHER = ("2", "3", "5", "7", "1/2", "4")
 _FREQUENCIES = (sp.S.One, sp.Rational(1, 3))
-_SEARCH_SECONDS, _FEWEST_POINTS = 1.5, 8
+_SEARCH_SECONDS, _FEWEST_POINTS, _MOST_MISSES = 0.4, 8, 4
 _RANDOM_TRIES = 300
 _ROUNDING_OF_IRRATIONALS, _ROUNDING_OF_DECIMALS = 1e-40, 1e-11
 
@@ -83,9 +83,11 @@ def values_at(model: Model, point: tuple[tuple[sp.Symbol, sp.Expr], ...], first_
 
 
 def searched(link: Link, points: Iterable[Assignment], places: list[Assignment]) -> Search:
-    found, deadline = Search(), time.monotonic() + _SEARCH_SECONDS
+    found, misses, deadline = Search(), 0, time.monotonic() + _SEARCH_SECONDS
     for number, point in enumerate(points):
         for place in places:
+            if misses > _MOST_MISSES and not found.held:
+                return found
             if found.held > _FEWEST_POINTS and time.monotonic() > deadline:
                 return found
             try:
@@ -95,7 +97,7 @@ def searched(link: Link, points: Iterable[Assignment], places: list[Assignment])
             except Undefined:
                 continue
             except ArmaError as error:
-                found.error = found.error or error
+                found.error, misses = found.error or error, misses + 1
                 continue
             if found.failure is not None:
                 return found
@@ -110,7 +112,7 @@ def sampled(link: Link, points: int, reach: int, most_places: int) -> Search:
 
 def sides_at(link: Link, point: Assignment, place: Assignment) -> list[sp.Expr]:
     values = values_at(link.model, tuple(point.items()), link.first_weight)
-    return canonical([values(side, place) for side in link.sides], values.model)
+    return canonical([values(side, place).xreplace(dict(link.data)) for side in link.sides], values.model)
 
 
 def failure_at(link: Link, point: Assignment, place: Assignment) -> Failure | None:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
 from itertools import product
 
 import sympy as sp
@@ -56,14 +57,17 @@ def subjects_of(model: Model | str, noise: str | None, largest: int = 0) -> list
         if noise:
             raise ArmaError("`noise` goes with a model that is given as text")
         return [Subject(model)]
+    if not isinstance(model, str):
+        raise ArmaError(f"a model is given as text or as a Model, not {model!r}")
+    return list(_subjects(model, noise, largest if largest > 2 else 0))
+
+
+@lru_cache(maxsize=512)
+def _subjects(model: str, noise: str | None, largest: int) -> list[Subject]:
     try:
         return [Subject(parse_model(model, noise))]
     except ArmaError:
-        found = (
-            list(_by_name(model, noise, largest) or _by_equation(model, noise, largest))
-            if isinstance(model, str)
-            else []
-        )
+        found = list(_by_name(model, noise, largest) or _by_equation(model, noise, largest))
         if not found:
             raise
         return found

@@ -11,7 +11,7 @@ from derive import formal
 from derive.algebra.field import Field, Ratio, TooLarge
 from derive.algebra.parts import can_inline, expand_parts, parts_of
 from derive.algebra.special import with_sums_written_out
-from derive.claims.nodes import OUTSIDE, Coefficient, Dotted, Series
+from derive.claims.nodes import OUTSIDE, Coefficient, Dotted, PredictorWeight, Series
 from derive.errors import ArmaError
 from derive.limits import MAX_LISTED_TERMS
 from derive.model import Model
@@ -20,6 +20,7 @@ from derive.verify.growth import bound, is_small
 from derive.verify.operators import applied, as_operator, covariance_of_filters
 
 _MAX_SERIES_ORDER = 14
+_MAX_PREDICTOR_ORDER = 8
 _MAX_UNREDUCED_NODES, _MAX_REDUCED_TERMS = 3_000, 1_000
 
 
@@ -59,6 +60,8 @@ class Values:
         args = [self._value(arg) for arg in node.args]
         if isinstance(node, Coefficient):
             return self._coefficient(args[0].name, args[1])
+        if isinstance(node, PredictorWeight):
+            return self._predictor_weight(*args)
         if not isinstance(node, formal.Formal):
             return node.func(*args)
         if isinstance(node, formal.Forecast | formal.ForecastError) and args[0].is_nonpositive:
@@ -84,6 +87,16 @@ class Values:
         if not any(s.name.removeprefix("var").startswith(letter) for c in self._written.ma for s in c.free_symbols):
             raise ArmaError(f"unknown symbol {letter}_0")
         return sp.Integer(self._first_weight)
+
+    def _predictor_weight(self, count: sp.Expr, lag: sp.Expr) -> sp.Expr:
+        if not (count.is_Integer and lag.is_Integer and count <= _MAX_PREDICTOR_ORDER):
+            raise ArmaError(f"the weights of a predictor are worked out for up to {_MAX_PREDICTOR_ORDER} values")
+        if not 1 <= lag <= count:
+            raise Undefined("a predictor has no such weight", is_outside=True)
+        last = self._value(formal.Pacf(count))
+        if lag == count:
+            return last
+        return self._value(PredictorWeight(count - 1, lag)) - last * self._value(PredictorWeight(count - 1, count - lag))
 
     def _series(self, node: Series) -> sp.Expr:
         term, counter, first, last = node.args

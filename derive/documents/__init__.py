@@ -1,0 +1,1 @@
+"""Finds the formulas in a text, and the model that each belongs to."""

@@ -1,0 +1,65 @@
+"""The symbols that a document defines for itself."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+from derive.claims.statements import parsed, read_definitions
+from derive.errors import ArmaError
+from derive.letters import spelling_key
+from derive.model import Model
+from derive.notation.syntax import Name
+
+_PLAIN = Model()
+
+
+@dataclass(frozen=True)
+class Meaning:
+    """`key` tells symbols apart, `letter` is the one defined, and `uses` are the letters that it rests on."""
+
+    text: str
+    key: str
+    letter: str
+    uses: frozenset[str]
+    is_lasting: bool = False
+
+    @property
+    def has_arguments(self) -> bool:
+        return not self.key.endswith("/0/0")
+
+    @property
+    def is_dated(self) -> bool:
+        return re.match(r"[^=]*_\s*\{?\s*[tT]\}?\s*=", self.text) is not None
+
+
+def meaning_of(text: str, is_lasting: bool = False) -> Meaning:
+    """Raise `ArmaError` unless this is one symbol, an equals sign and an expression."""
+    keys, statements = list(read_definitions([text], _PLAIN)), parsed(text, _PLAIN, {})
+    if len(keys) != 1:
+        raise ArmaError("expected one symbol and its meaning", source=text, hint="Write it as in r_k = pacf(k).")
+    head, body = ([spelling_key(n.spelled) for n in side.walk() if isinstance(n, Name)] for side in statements[0].sides)
+    return Meaning(text, keys[0], head[0], frozenset(body), is_lasting)
+
+
+@dataclass
+class Definitions:
+    meanings: dict[str, Meaning] = field(default_factory=dict)
+
+    @property
+    def letters(self) -> set[str]:
+        return {meaning.letter for meaning in self.meanings.values()}
+
+    def add(self, meaning: Meaning) -> None:
+        self.meanings[meaning.key] = meaning
+
+    def forget(self) -> None:
+        """Drop what held for the last model alone."""
+        self.meanings = {key: meaning for key, meaning in self.meanings.items() if meaning.is_lasting}
+
+    def needed_by(self, letters: Iterable[str], without: str = "") -> list[str]:
+        """Return the definitions of these letters, and of those that they rest on."""
+        wanted, found = set(letters), list[Meaning]()
+        while more := [m for m in self.meanings.values() if m.letter in wanted and m.key != without and m not in found]:
+            found += more
+            wanted.update(letter for meaning in more for letter in meaning.uses)
+        return [meaning.text for meaning in self.meanings.values() if meaning in found]

@@ -1,0 +1,167 @@
+"""Tells a new model from an old one that is written again or rearranged."""
+
+import re
+from dataclasses import replace
+from enum import Enum, auto
+
+import sympy as sp
+
+from derive.documents import cues, givens
+from derive.documents.context import Context
+from derive.documents.drafts import Draft
+from derive.documents.models import Known, dated_in, equations_in, known_model, numerals
+from derive.documents.outline import Entry
+from derive.documents.results import Result
+from derive.documents.splitting import mentions_quantity
+from derive.letters import spelling_key
+from derive.notation.dated import SHOCKS, dated_names, find_time
+from derive.notation.syntax import Name, Sum
+from derive.verify.verdict import UNDECIDED, VERIFIED
+
+_MOST_WORDS_TO_A_REARRANGEMENT = 12
+_FORWARD = re.compile(r"[0-9]\s*F(?![a-zA-Z_])|[-+]\s*F\s*\)")
+_OPERATOR = re.compile(r"(?<![a-zA-Z\\])[LB](?![a-zA-Z_])|\\(?:nabla|Delta)")
+
+
+class Kinship(Enum):
+    NEW = auto()
+    VARIANT = auto()
+    UNSURE = auto()
+    DERIVED = auto()
+
+
+def model_in(context: Context, draft: Draft) -> Known | None:
+    """Return the model that a relation gives if it is taken by itself, with the noise that is declared for it."""
+    entry, series = context.entry, {known.model.letters.series for known in context.scope.history}
+    defined = {meaning.letter for meaning in context.definitions.meanings.values() if meaning.is_dated}
+    if defined & set(dated_in(draft)) and context.scope.is_adjacent or _FORWARD.search(draft.chain.text):
+        return None
+    for text in equations_in(draft):
+        bare = known_model(text, None, entry.where)
+        if bare is None or len(set(map(spelling_key, dated_in(draft))) - {spelling_key(s) for s in series}) > 3:
+            continue
+        shock = bare.model.letters.shock
+        if _is_at_a_general_date(draft) and not context.scope.is_adjacent:
+            return None
+        declared = givens.noise_for(context.items, context.at, shock)
+        if declared is None and (spelling_key(shock) not in SHOCKS or shock in series):
+            continue
+        found = declared and known_model(text, declared.text, entry.where)
+        if found and declared:
+            context.used.setdefault(declared.entry, "it declares the noise")
+        return found or bare
+    return None
+
+
+def earlier_statement(context: Context, known: Known) -> Known | None:
+    """Return the model that this one only says again."""
+    if is_consequence(context):
+        return context.scope.current if context.scope.current and known.is_same(context.scope.current) else None
+    cued = [cue.subject for cue in context.scope.cues if isinstance(cue.subject, Known)]
+    for old in (*cued, *context.scope.history[::-1]):
+        same_noise = known.noise is None or known.model.sigma2 == old.model.sigma2
+        # Numbers for the noise belong to one example.
+        if old.is_endless and context.scope.is_firm and old is not context.scope.current:
+            continue
+        is_local = known.noise is None and old.model.sigma2.is_number and not (context.scope.is_firm and old in cued)
+        if known.is_same(old) and same_noise and not is_local and known.model.letters.shock == old.model.letters.shock:
+            return old
+    return None
+
+
+def is_consequence(context: Context) -> bool:
+    """Return whether an arrow leads to this relation from one in dated values."""
+    entry, previous = context.entry, context.items[context.at - 1]
+    is_next = isinstance(previous, Entry) and (previous.math is entry.math or not cues.word_count(entry.before))
+    return entry.relation.follows_arrow and is_next and isinstance(previous, Entry) and mentions_quantity(previous.text)
+
+
+def kinship(context: Context, draft: Draft, known: Known) -> Kinship:
+    """Say how an equation that differs from the current model stands to it."""
+    entry, scope, old = context.entry, context.scope, context.scope.current
+    if old is None or not context.look(draft, old).fits or old.model.letters.shock != known.model.letters.shock:
+        return Kinship.NEW
+    if old.model.letters.series.lower() != known.model.letters.series.lower():
+        return Kinship.NEW
+    if known.is_same(old, but_for_intercept=True) and known.model.intercept == 0 and not _is_shifted(draft):
+        return Kinship.VARIANT
+    if known.is_endless and not old.is_endless:
+        return Kinship.DERIVED if scope.is_firm and not scope.crossed else Kinship.NEW
+    previous = context.items[context.at - 1]
+    if is_consequence(context):
+        return Kinship.DERIVED
+    source, written = context.sources.get(old, (entry, draft))
+    has_same_letters = known.stems == old.stems and _orders(known) == _orders(old)
+    if _is_shifted(draft) and not _is_shifted(written) and scope.is_adjacent and (has_same_letters or not known.stems):
+        return Kinship.DERIVED
+    is_named_anew = any(name not in (None, old.name) for name in cues.model_names(entry.lead))
+    is_referred = any(scope.labelled.get(label) is old for label in cues.references(entry.lead))
+    if not has_same_letters or is_named_anew or not (scope.is_firm or is_referred):
+        return Kinship.NEW
+    if _is_solved(draft, known) and not _is_solved(written, old) and (old.stems or numerals(draft) & numerals(written)):
+        return Kinship.DERIVED
+    is_said = (cues.REWRITTEN.search(entry.lead) or is_referred) and not cues.OTHER_CONVENTION.search(entry.lead)
+    has_same_numbers = numerals(draft) == numerals(written) and len(known.model.parameters) == len(old.model.parameters)
+    if _form(draft) == _form(written) or not (has_same_numbers or is_said):
+        return Kinship.UNSURE if is_said and has_same_numbers else Kinship.NEW
+    is_close = previous is source and cues.word_count(entry.before) <= _MOST_WORDS_TO_A_REARRANGEMENT
+    is_listed = re.search(r"\\item|\n\s*(?:[-*+•]|\(?\w[.)])\s", entry.before)
+    if is_said or (is_close and not is_listed and not cues.OTHER_CONVENTION.search(entry.before)):
+        return Kinship.DERIVED
+    return Kinship.NEW if is_listed or cues.OTHER_CONVENTION.search(entry.before) else Kinship.UNSURE
+
+
+def _orders(known: Known) -> set[sp.Symbol]:
+    return set(known.subjects[0].orders)
+
+
+def _is_shifted(draft: Draft) -> bool:
+    """Return whether the left side is dated t + 1 or the like, as a model is when it is put to use."""
+    assert draft.tree is not None
+    first = next(dated_names(draft.tree.sides[0]), None)
+    return first is not None and isinstance(first.name.subscript, Sum)
+
+
+def _is_at_a_general_date(draft: Draft) -> bool:
+    assert draft.tree is not None
+    first = next(dated_names(draft.tree.sides[0]), None)
+    return first is not None and sum(isinstance(part, Name) for part in first.name.walk()) > 2
+
+
+def _is_solved(draft: Draft, known: Known) -> bool:
+    """Return whether this is solved for the shock, or is the result of substituting again and again."""
+    assert draft.tree is not None
+    left, model = draft.tree.sides[0], known.model
+    is_for_shock = isinstance(left, Name) and left.spelled == model.letters.shock
+    is_endless = re.search(r"\\infty|dots\s*$|\\frac.*[LB]|[LB]\)\^\{-1", draft.chain.text)
+    return is_for_shock or bool(is_endless) or any(c.has(sp.Pow) for c in model.ar) and not _OPERATOR.search(draft.chain.text)
+
+
+def _form(draft: Draft) -> tuple[bool, bool]:
+    assert draft.tree is not None
+    time = find_time(draft.tree)
+    dated = [found for found in dated_names(draft.tree.sides[0]) if found.time == time]
+    return bool(_OPERATOR.search(draft.chain.text)), len(dated) > 1
+
+
+def take_up(context: Context, draft: Draft, known: Known, is_variant: bool = False) -> Known:
+    """Make a new model the current one. If its series is the shock of the last one, the two are a system."""
+    scope, old = context.scope, context.scope.current
+    if old and scope.is_listing and old.model.letters.shock == known.model.letters.series:
+        system = known_model(f"{old.text}, {known.text}", known.noise, old.where)
+        scope.history = [other for other in scope.history if other is not old]
+        scope.cues = [cue for cue in scope.cues if cue.subject is not old]
+        scope.define(known)
+        known = system or known
+    if not is_variant:
+        context.definitions.forget()
+    scope.define(known, is_variant)
+    context.sources[known] = context.entry, draft
+    return known
+
+
+def as_unsure(result: Result, old: Known) -> Result:
+    if result.verdict.verdict == VERIFIED:
+        return result
+    reason = f"It does not follow from {old.shown} ({old.where}), so it is a slip or a new model. Both are kept in mind."
+    return replace(result, verdict=replace(result.verdict, verdict=UNDECIDED, reason=reason, correct=None, counterexample=None))

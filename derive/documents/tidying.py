@@ -1,0 +1,150 @@
+"""Takes out of a formula what is only typesetting, and gives odd spellings their usual form."""
+
+import html
+import re
+from collections.abc import Callable
+
+from derive.claims.macros import braced
+from derive.documents.cues import OTHERWISE, is_range
+from derive.documents.traced import Traced
+from derive.errors import ArmaError
+
+TEXT = r"\\(?:text(?:rm|it|bf|normal|sf|up)?|mbox|hbox|emph|(?:short)?intertext)\s*\{(?P<words>(?:[^{}]|\{[^{}]*\})*)\}"
+
+_ROWS = r"(?:equation|align(?:at|ed|edat)?|flalign|gather(?:ed)?|multline(?:d)?|(?:IEEE)?eqnarray|split|dmath)\*?"
+_DROPPED = re.compile(
+    rf"(?<!\\)%[^\n]*|:(?:label|nowrap|name|class):[^\n]*|\(\\#[^()]*\)|\\(?:begin|end)\{{{_ROWS}\}}(?:\{{[0-9rcClL]+\}})?"
+    r"|\\(?:label|tag|[hv]space|[hv]?phantom|color|mathstrut)\*?\s*\{(?:[^{}]|\{[^{}]*\})*\}"
+    r"|\\(?:nonumber|notag|qedhere|qed|square|blacksquare|checkmark|pause|allowbreak|displaystyle|scriptstyle|(?:no)?limits"
+    r"|hfill|thinspace|enspace|xspace|protect|huge|Huge|LARGE|footnotesize|displaybreak)(?![a-zA-Z])"
+    r"|\\q?quad\s*(?:\\text\{)?\([0-9]+(?:\.[0-9]+)*[a-z]?\)\}?(?=[\s.,]*(?:$|\\\\|\\end))|(?<=&)\{\}"
+    r"|(?<![\^{])\\dagger|[\U0001f000-\U0001faff\u2600-\u27bf\ufe0f†∎]"
+)
+# Commands that stand for one of their arguments: how many they take, and which is kept.
+_WRAPPERS = {
+    **dict.fromkeys(("boxed", "smash", "cancel", "bcancel", "xcancel", "underline", "ensuremath", "alert"), (1, 0)),
+    **dict.fromkeys(("mathop", "mathbin", "mathrel", "mathclap", "lefteqn", "Aboxed", "pmb"), (1, 0)),
+    **dict.fromkeys(("textcolor", "colorbox", "overset", "stackrel", "underset", "cancelto"), (2, 1)),
+}
+_WRAPPER = re.compile(rf"\\({'|'.join(_WRAPPERS)}|abs|underbrace|overbrace)(?![a-zA-Z])")
+_RESPELLED = {
+    r"\\not\s*=": r"\neq ",
+    r"\\(?:triangleq|coloneqq|eqqcolon|defeq)(?![a-zA-Z])|=:": "=",
+    r"\\(?:big|var)?triangle(?:up)?(?![a-zA-Z])": r"\Delta ",
+    r"\\(?:big)?triangledown(?![a-zA-Z])": r"\nabla ",
+    r"\\(?:newline|cr)(?![a-zA-Z])": r"\\",
+    r"\\cfrac(?![a-zA-Z])": r"\frac",
+    r"\\lbrace(?![a-zA-Z])": r"\{",
+    r"\\rbrace(?![a-zA-Z])": r"\}",
+    r"\\(?:hdots|dotso|dotsm)(?![a-zA-Z])|\\cdot\s*\\cdot\s*\\cdot(?!s)|\.\s\.\s\.|\.{4,}": r"\dots ",
+    r"(?<!\\)\\_": "_",
+    r"(?<!\\)\\\*": "*",
+    r"[，、]": ",",
+    r"\\(?:mathbb|mathbf|mathrm|mathsf)\s*\{?V\}?(?:ar|AR)(?![a-zA-Z])|\\text\{[vV]ariance\}": r"\Var ",
+    # What macros usually mean, where the file that defines them is missing.
+    r"\\(?:e|eps|veps|vareps|ve|ep)(?![a-zA-Z])": r"\varepsilon ",
+    r"\\(?:Exp|EE|Esp|bbE|bE|Expect|esp|ev)(?![a-zA-Z])": r"\E ",
+    r"\\(?:V|VV|bbV)(?![a-zA-Z])": r"\Var ",
+    r"\\cor(?![a-zA-Z])": r"\Corr ",
+    r"\\(?:given)(?![a-zA-Z])": "|",
+}
+_LETTER_MACRO = re.compile(r"\\(?:c|cal|bb|mc)?([FHINZ]|WN)(?![a-zA-Z])|\\(iid|IID|MSE)(?![a-zA-Z])")
+_DECIMAL_COMMA = re.compile(r"(?<![\d.,_^])\d+(?P<comma>,)\d+(?![\d.]|\s*(?:,\s*(?:\d|\\[lc]?dots|\.\.|\\pm)|\\[lc]?dots))")
+_DOTS = r"(?:\\[lc]?dots(?![a-zA-Z])|\.\.\.)"
+_DOTS_WITHOUT_SIGN = re.compile(
+    rf"(?P<before>[-+])\s*{_DOTS}(?=\s*\\(?:var)?(?:phi|theta|psi|alpha|beta|Phi|Theta))|(?<=[\w}}])\s*{_DOTS}\s*(?P<after>[-+])"
+)
+_CASES = re.compile(r"\\begin\{(d?cases\*?|array)\}.*?\\end\{\1\}", re.DOTALL)
+_MARKED = re.compile(
+    r"(?<![a-zA-Z\\])(?P<letter>[xXyYzZ])(?:(?P<before>_(?:\w|\\[a-z]+|\{[^{}|]*\}))\s*MARK|\s*MARK(?P<after>_(?:\w|\\[a-z]+|\{[^{}|]*\})))"
+    r"(?!\s*\()".replace("MARK", r"\^(?:\{(?:\*|\\ast|\\star|\\dagger)\}|\*|\\ast|\\star|\\dagger)")
+)
+
+
+def tidied(body: Traced) -> Traced:
+    body = body.sub(r"&(?:lt|gt|amp|nbsp|#\d+);", lambda found: html.unescape(found[0]))
+    body = _unwrapped(body.sub(_DROPPED, " "))
+    for pattern, spelling in _RESPELLED.items():
+        body = body.sub(pattern, spelling)
+    body = body.sub(_LETTER_MACRO, lambda found: f" {found[1] or found[2]}")
+    body = body.sub(_DOTS_WITHOUT_SIGN, lambda found: rf"{found['before'] or found['after']} \dots {found['before'] or found['after']}")
+    body = _rewritten(body, TEXT, _with_mathematics_outside)
+    body = _rewritten(body, _DECIMAL_COMMA, _with_decimal_point)
+    body = _rewritten(body, _MARKED, _with_dot)
+    return _rewritten(body, _CASES, _in_plain_words)
+
+
+def _rewritten(body: Traced, pattern: str | re.Pattern[str], rule: Callable[[Traced, re.Match[str]], Traced]) -> Traced:
+    return body.sub(pattern, lambda found: rule(body, found))
+
+
+def _unwrapped(body: Traced) -> Traced:
+    at = 0
+    while found := _WRAPPER.search(body.text, at):
+        name, at = found[1], found.start()
+        count, kept = _WRAPPERS.get(name, (1, 0))
+        try:
+            arguments, end = [], found.end()
+            for _ in range(count):
+                text, end = braced(body.text, end)
+                stop = end - (body.text[end - 1 : end] == "}")
+                arguments.append(body[stop - len(text) : stop])
+            if name.endswith("brace") and (label := re.compile(r"\s*[_^]").match(body.text, end)):
+                end = braced(body.text, label.end())[1]
+        except ArmaError:
+            return body
+        head, inner = body[at : found.end()], arguments[kept]
+        if name == "abs":
+            inner = head.standing_for("|") + inner + "|"
+        elif name == "underset" and inner.text.strip() == r"\lim":
+            inner = inner + "_{" + arguments[0] + "}"
+        body = body[:at] + head.standing_for(" ") + inner + body[end - 1 : end].standing_for(" ") + body[end:]
+    return body
+
+
+def _with_mathematics_outside(body: Traced, found: re.Match[str]) -> Traced:
+    r"""Write \text{if $k > 0$} as \text{if } k > 0."""
+    whole = body[slice(*found.span())]
+    if found["words"].count("$") % 2 or "$" not in found["words"]:
+        return whole
+    opened = whole.sub(r"\$([^$]*)\$", lambda math: _between("} ", whole[slice(*math.span(1))], r" \text{"))
+    return opened.sub(r"\\text\w*\{[\s.,]*\}", " ")
+
+
+def _between(before: str, inner: Traced, after: str) -> Traced:
+    return inner[:1].standing_for(before) + inner + after if inner.text else inner
+
+
+def _with_decimal_point(body: Traced, found: re.Match[str]) -> Traced:
+    """Read 0,5 as a number, unless it is a list of lags or a pair in brackets."""
+    before, after = body.text[: found.start()].rstrip(), body.text[found.end() :].lstrip()
+    is_pair = before[-1:] in "([" and after[:1] in ")]," and before != ""
+    is_script = re.search(r"(?:[_^]\{|\\\{)[^{}]*$", before)
+    is_list = re.search(r"(?:(?<![\w\\^])[a-z]\|?|\\ell|\\tau)\s*=\s*(?:\\pm)?$|,$", before)
+    if is_pair or is_script or is_list:
+        return body[slice(*found.span())]
+    comma = found.start("comma")
+    return body[found.start() : comma] + body[comma : comma + 1].standing_for(".") + body[comma + 1 : found.end()]
+
+
+def _with_dot(body: Traced, found: re.Match[str]) -> Traced:
+    """A star or a dagger makes another series of a letter. An accent does that too, and the reader knows accents."""
+    letter, date = body[slice(*found.span("letter"))], body[slice(*found.span("before" if found["before"] else "after"))]
+    return _between(r"\dot{", letter, "}") + date
+
+
+def _in_plain_words(body: Traced, found: re.Match[str]) -> Traced:
+    """Give the conditions of cases in the few words that the reader knows, whatever their language."""
+    cases = body[slice(*found.span())]
+
+    def plain(words: re.Match[str]) -> str:
+        said = words["words"].strip(" .,:;").lower()
+        rest = re.split(r"\\\\|\\end|\\text|\\mbox", cases.text[words.end() :])[0].strip(" \n&,.")
+        start = re.split(r"\\\\|&|,|\\quad", cases.text[: words.start()])[-1].strip()
+        if not said or said in ("or", "and", "odd", "even") or rest[:1] in ("(", "[", "_"):
+            return words[0] if said else " "
+        if OTHERWISE.search(said) or not (rest or start):
+            return r" \text{otherwise} " if OTHERWISE.search(said) else words[0]
+        return r" \text{ if } " if is_range(rest) and not re.search("odd|even|mult|pair", said) else words[0]
+
+    return cases.sub(TEXT, plain)

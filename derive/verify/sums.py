@@ -1,0 +1,101 @@
+"""Rewrites the sums in and around moments, exactly, into forms for which a recursion can be bounded."""
+
+from contextlib import suppress
+
+import sympy as sp
+from sympy.core.function import AppliedUndef
+
+from derive import formal
+from derive.algebra.identity import Evidence, vanishes
+from derive.claims.nodes import Series
+from derive.errors import ArmaError
+from derive.formal import MOMENTS
+from derive.model import Model
+from derive.notation.reader import LAG
+from derive.verify.operators import canonical
+from derive.verify.values import Values
+
+_MAX_WRITTEN_TERMS = 30
+
+
+def with_plain_sums(sides: sp.Tuple, model: Model) -> sp.Tuple:
+    if not sides.has(Series):
+        return sides
+    sides = sides.replace(_is_short, _written_out)
+    if model.start is None or not model.start.shocks:
+        sides = sides.replace(lambda x: isinstance(x, Series), lambda x: _with_shocks_paired(x, model))
+    inside = {series for moment in sides.atoms(*MOMENTS) for series in moment.atoms(Series)}
+    moved = {series: _as_the_series(series, model) for series in inside if len(series.free_symbols - set(model.parameters)) > 1}
+    if any(new != old for old, new in moved.items()):
+        sides = sides.xreplace({series: _as_the_series(series, model) for series in inside})
+    return _without_sums_of_shocks(sides, model)
+
+
+def _is_short(node: sp.Basic) -> bool:
+    count = node.args[3] - node.args[2] + 1 if isinstance(node, Series) else sp.nan
+    return bool(count.is_Integer and node.args[2].is_Integer and 0 <= count <= _MAX_WRITTEN_TERMS)
+
+
+def _written_out(series: Series) -> sp.Expr:
+    term, counter, first, last = series.args
+    return sp.Add(*(term.xreplace({counter: sp.Integer(n)}) for n in range(first, last + 1)))
+
+
+def _with_shocks_paired(series: Series, model: Model) -> sp.Expr:
+    """Keep the one term of a sum in which a covariance of two shocks is not zero."""
+    term, counter, first, last = series.args
+    for factor in sp.Mul.make_args(term):
+        is_pair = isinstance(factor, formal.Covariance) and len(factor.args) == 2
+        is_product = isinstance(factor, formal.Expectation) and len(factor.args) == 1 and factor.args[0].is_Mul
+        shocks = factor.args if is_pair else factor.args[0].args if is_product else ()
+        if len(shocks) != 2 or any(shock.func != model.e for shock in shocks) or type(series) is not Series:
+            continue
+        gap = sp.expand(shocks[0].args[0] - shocks[1].args[0])
+        if abs(slope := gap.diff(counter)) == 1:
+            place = sp.expand(counter - gap / slope)
+            value = (term / factor).xreplace({counter: place}) * model.sigma2
+            return sp.Piecewise((value, sp.And(place >= first, sp.true if last == sp.oo else place <= last)), (0, True))
+    return series
+
+
+def _as_the_series(series: Series, model: Model) -> sp.Expr:
+    """Write an infinite sum of shocks as the series less its mean, if it is proved to be that."""
+    term, counter, first, last = series.args
+    shocks = term.atoms(AppliedUndef)
+    if last != sp.oo or len(shocks) != 1 or (shock := shocks.pop()).func != model.e:
+        return series
+    date = shock.args[0].xreplace({counter: first})
+    now = Series(term.xreplace({shock: model.e(shock.args[0] - date + model.t)}), counter, first, last)
+    if now.free_symbols - {model.t, *model.parameters} or term.xreplace({shock: sp.S.One}).has(model.t):
+        return series
+    with suppress(ArmaError):
+        values = Values(model, {})
+        left, right = canonical([values(side, {}) for side in (now, model.y(model.t) - formal.Mean())], model)
+        if left == right or vanishes(left - right) is Evidence.PROVED:
+            return model.y(date) - formal.Mean()
+    return series
+
+
+def _without_sums_of_shocks(sides: sp.Tuple, model: Model) -> sp.Tuple:
+    """Take the moments of one sum of different shocks term by term, so that its length may be general."""
+
+    def split(expr: sp.Expr) -> tuple[sp.Expr, Series] | None:
+        constant, series = expr.as_independent(Series, as_Add=True)
+        if not isinstance(series, Series) or constant.has(AppliedUndef, formal.Formal, LAG) or series.args[3] == sp.oo:
+            return None
+        term, counter = series.args[:2]
+        weight, shock = term.as_independent(model.e, as_Add=False)
+        is_plain = shock.func == model.e and abs(shock.args[0].diff(counter)) == 1
+        is_fixed = not weight.has(AppliedUndef, LAG, formal.Forecast, formal.ForecastError, Series)
+        return (constant, series.func(weight**2 * model.sigma2, *series.args[1:])) if is_plain and is_fixed else None
+
+    rules = {}
+    for moment in sides.atoms(formal.Expectation, formal.Variance) if not (model.start and model.start.shocks) else ():
+        inner, *given = moment.args
+        is_square = isinstance(moment, formal.Expectation) and inner.is_Pow and inner.exp == 2
+        if not given and (found := split(inner.base if is_square else inner)):
+            constant, variance = found
+            rules[moment] = (
+                constant**2 + variance if is_square else variance if isinstance(moment, formal.Variance) else constant
+            )
+    return sides.xreplace(rules)
