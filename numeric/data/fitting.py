@@ -22,7 +22,10 @@ _SHOWN_DIGITS = 4
 
 @dataclass(frozen=True, eq=False)
 class Fitted:
+    """`known` are the parameters that were given values, and so have no standard errors."""
+
     estimate: Estimate
+    known: dict[str, float]
 
     @property
     def unknowns(self) -> Unknowns:
@@ -58,17 +61,17 @@ class Fitted:
     def parameters(self) -> dict[str, float]:
         profile = self.estimate.profile
         values = self.unknowns.report(profile.point, profile.levels).tolist()
-        return dict(zip(self.unknowns.reported, values, strict=True)) | {"sigma2": profile.sigma2}
+        return self.known | dict(zip(self.unknowns.reported, values, strict=True)) | {"sigma2": profile.sigma2}
 
     @cached_property
     def standard_errors(self) -> dict[str, float | None]:
-        return precision.standard_errors(self.estimate, self.model)
+        return dict.fromkeys(self.known) | precision.standard_errors(self.estimate, self.model)
 
     @cached_property
     def asymptotic_standard_errors(self) -> dict[str, float | None]:
         if any(caution.kind in ("boundary", "explosive") for caution in self.cautions):
             return dict.fromkeys(self.parameters)
-        return precision.asymptotic_errors(self.estimate, self.model)
+        return dict.fromkeys(self.known) | precision.asymptotic_errors(self.estimate, self.model)
 
     @cached_property
     def cautions(self) -> list[Caution]:

@@ -98,7 +98,7 @@ class FitFormulas:
     def symbol(self, name: str) -> str:
         if name == "sigma2":
             return r"\sigma^2" if self._unknowns.noise is None else self._print(self._unknowns.variance)
-        is_own = any(symbol.name == name for symbol in self._unknowns.model.parameters)
+        is_own = name in self._fitted.known or any(symbol.name == name for symbol in self._unknowns.model.parameters)
         return self._print.symbol(name) if is_own or name == "c" else rf"\text{{{name}}}"
 
     def displays(self) -> dict[str, Display | None]:

@@ -100,8 +100,8 @@ def _are_years(index: Any) -> bool:
 
 def model_to_fit(
     model: str | Model, trend: str | None, values: Iterable[tuple[Any, Any]], noise: str | None
-) -> tuple[Model, list[str]]:
-    """Return the symbolic model, and the kinds of note that it needs.
+) -> tuple[Model, dict[str, float], list[str]]:
+    """Return the symbolic model, the values that were put into it, and the kinds of note that it needs.
 
     As in R, a name with differences has no constant unless one is asked for. An equation or a `Model` is as written.
     """
@@ -114,9 +114,10 @@ def model_to_fit(
         bare = replace(found, intercept=sp.S.Zero, template=None)
         c, b = (sp.Symbol(fresh_name(letters, bare.names)) for letters in ("ca", "bg"))
         found = replace(bare, intercept={"none": sp.S.Zero, "constant": c, "linear": c + b * found.t}[trend])
-    found = found.subs(found.point(values))
+    point = found.point(values)
+    found, known = found.subs(point), {symbol.name: float(x) for symbol, x in point.items() if x.is_number}
     name = re.split(r"[,;](?![^()]*\))", model)[0] if isinstance(model, str) else ""
     is_bare_name = is_name(name) and " with " not in " ".join(name.split())
     if trend is None and is_bare_name and found.intercept.is_Symbol and found.formulas.is_integrated:
-        return replace(found, intercept=sp.S.Zero, template=None), ["no_drift"]
-    return found, []
+        return replace(found, intercept=sp.S.Zero, template=None), known, ["no_drift"]
+    return found, known, []

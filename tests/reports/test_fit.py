@@ -69,6 +69,12 @@ def test_an_equation_keeps_its_letters_and_signs():
     assert {name: found[name] for name in expected} == pytest.approx(expected, abs=1e-4)
 
 
+def test_a_known_value_is_listed_and_not_counted():
+    found = fit(LH, "ARMA(1,1)", values={"phi": 0.3})
+    assert (found.parameters["phi"], found.standard_errors["phi"]) == (0.3, None)
+    assert found.aic == pytest.approx(6 - 2 * R_FITS["known"]["loglik"][0])
+
+
 def test_asymptotic_errors_are_the_textbook_ones():
     found = fit(HURON, "AR(1)")
     phi, sigma2, mean = (found.parameters[name] for name in ("phi", "sigma2", "mean"))
