@@ -6,7 +6,7 @@ import numpy as np
 
 from derive.algebra.numbers import whole
 from derive.limits import MAX_PACF_LAG
-from numeric.arrays import partial_correlations
+from derive.theory.levinson import durbin_levinson
 from numeric.inputs import Array
 
 NORMAL_POINT = 1.96
@@ -47,5 +47,5 @@ def correlogram(values: Array, lags: int | None = None, period: int = 1) -> Corr
     if lags is None:
         lags = min(max(int(10 * np.log10(len(values))), 2 * period + 1), most)
     acf = autocorrelations(values, whole(lags, "the number of lags", 1, most))
-    pacf = np.array(partial_correlations(acf.tolist())[1:])
+    pacf = np.array([weights[-1] for weights in durbin_levinson(acf.tolist())])
     return Correlogram(len(values), float(values.mean()), float(values.var()), acf, pacf)

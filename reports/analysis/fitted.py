@@ -53,7 +53,9 @@ def fit(
     iterations = whole(iterations, "the number of iterations", 1, 10**6)
     if not isinstance(level, Real) or not 0 < level < 1 - 1e-12:
         raise ArmaError(f"the level of an interval lies between 0 and 1, not {level}", hint="Write 95% as 0.95.")
-    symbolic, known, remarks = model_to_fit(model, trend, values.items() if isinstance(values, Mapping) else values, noise)
+    symbolic, known, remarks = model_to_fit(
+        model, trend, values.items() if isinstance(values, Mapping) else values, noise
+    )
     fitted = Fitted(estimate(Sample(Unknowns(symbolic), series.values), method, iterations=iterations), known)
     tests, accuracy = fitted.residual_tests(test_lags), None
     schemes = [schemes] if isinstance(schemes, str) else list(schemes)
