@@ -2,7 +2,7 @@
 
 from numeric.agreement import Agreement, check_by_simulation
 from numeric.arrays import acf, acovf, forecast_error_variance, pacf, psi
-from numeric.checks.trial import Check
+from numeric.checks.summary import Check
 from numeric.interop import from_statsmodels, to_statsmodels
 from numeric.lambdified import ClosedForm, closed_form
 from numeric.paths import simulate

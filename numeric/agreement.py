@@ -5,7 +5,9 @@ Carlo standard error with no theory in it. All checks share one false-alarm rate
 """
 
 from collections.abc import Iterator, Mapping
+from concurrent.futures import Executor
 from dataclasses import dataclass, replace
+from functools import partial
 from statistics import NormalDist
 from typing import Any
 
@@ -17,14 +19,18 @@ from derive.algebra.numbers import whole
 from derive.inference.information import estimation
 from numeric import long_memory
 from numeric.checks import forecasts, moments, samples
-from numeric.checks.trial import FEWEST_PATHS, Check, Trial
+from numeric.checks.streaming import Progress, spawned, summaries
+from numeric.checks.summary import Check
+from numeric.checks.trial import FEWEST_PATHS, Experiment, Trial
 from numeric.filters import filtered, floats
+from numeric.inputs import require_model
 from numeric.lambdified import ClosedForm, closed_form
 from numeric.paths import Paths, generator, simulator
 from numeric.points import Point, with_defaults
 
 FALSE_ALARM_RATE = 0.001
 DEFAULT_PATHS = 60_000
+MAX_PATHS = 10**9
 
 # Long recursions get fewer paths, so that a run takes seconds.
 _OPERATIONS = 1_500_000_000
@@ -64,46 +70,66 @@ def check_by_simulation(
     seed: int | None = 0,
     paths: int | None = None,
     theory: ClosedForm | None = None,
+    executor: Executor | None = None,
+    progress: Progress | None = None,
 ) -> Agreement:
     """Compare the model's formulas, at `values`, with paths drawn from its equation.
 
     `theory` puts other formulas on trial: anything with the methods of a `ClosedForm`, in the same parameters.
+    `executor` runs the blocks of paths, which does not change the result. `progress(done, total)` follows them.
     """
+    require_model(model)
     point = with_defaults(model, model.point((values or {}).items()))
-    valued = model.subs(point)
-    paths = _usual_paths(valued) if paths is None else whole(paths, "the number of paths", FEWEST_PATHS, 5_000_000)
-    draw = simulator(valued, long_memory.covariances_by_quadrature)
-    theory = theory or closed_form(model if _keeps_form(model, valued) else valued)
-    trial = Trial(valued, theory, _keywords(theory.model, point), draw, paths, generator(seed))
+    if paths is None:
+        paths = _usual_paths(model.subs(point))
+    paths = whole(paths, "the number of paths", FEWEST_PATHS, MAX_PATHS)
+    entropy = int(generator(seed).integers(2**63))
     left_out: list[str] = []
     with np.errstate(over="ignore", invalid="ignore"):
-        checks = tuple(_checks(trial, point, left_out))
-    return Agreement(checks, {s: point[s] for s in model.parameters}, paths, trial.length, left_out=tuple(left_out))
+        experiments = _plan(model, point, theory, paths, entropy, left_out)
+        found = summaries(
+            experiments, partial(_plan, model, point, theory, paths, entropy, []), entropy, executor, progress
+        )
+        checks = tuple(
+            replace(check, kind=experiment.prefix + check.kind)
+            for experiment, summary in zip(experiments, found, strict=True)
+            for check in experiment.checks(summary)
+        )
+    length = max(experiment.length for experiment in experiments)
+    return Agreement(checks, {s: point[s] for s in model.parameters}, paths, length, left_out=tuple(left_out))
 
 
-def _checks(trial: Trial, point: Point, left_out: list[str]) -> Iterator[Check]:
+def _plan(
+    model: Model, point: Point, theory: ClosedForm | None, paths: int, entropy: int, left_out: list[str]
+) -> list[Experiment]:
+    valued = model.subs(point)
+    draw = simulator(valued, long_memory.covariances_by_quadrature)
+    theory = theory or closed_form(model if _keeps_form(model, valued) else valued)
+    trial = Trial(valued, theory, _keywords(theory.model, point), draw, paths, spawned(entropy))
+    with np.errstate(over="ignore", invalid="ignore"):
+        return list(_experiments(trial, point, left_out))
+
+
+def _experiments(trial: Trial, point: Point, left_out: list[str]) -> Iterator[Experiment]:
     model, formulas = trial.model, trial.model.formulas
     if model.start is not None:
-        yield from moments.dated_checks(trial)
+        yield moments.dated_moments(trial)
     elif formulas.may_be_stationary:
-        yield from moments.stationary_checks(trial)
+        yield moments.stationary_moments(trial)
     else:
-        changes = _of_differences(trial, point)
-        found = list(moments.stationary_checks(changes))
-        trial.length = changes.length
-        yield from (replace(check, kind=f"differenced {check.kind}") for check in found)
+        yield replace(moments.stationary_moments(_of_differences(trial, point)), prefix="differenced ")
     if model.d != 0:
-        yield from moments.fractional_response_checks(trial)
+        yield from moments.fractional_responses(trial)
     elif not formulas.differenced.may_be_stationary:
         left_out.append("forecasts, since the paths of an explosive series outgrow double precision")
     elif forecasts.burn_in(trial) > 2 * forecasts.MAX_BURN_IN:
         left_out.append("forecasts, since an MA root on or near the unit circle hides the one-step errors")
     else:
-        yield from forecasts.forecast_checks(trial)
-    yield from _inference_checks(trial, left_out)
+        yield forecasts.forecast_errors(trial)
+    yield from _of_estimation(trial, left_out)
 
 
-def _inference_checks(trial: Trial, left_out: list[str]) -> Iterator[Check]:
+def _of_estimation(trial: Trial, left_out: list[str]) -> Iterator[Experiment]:
     model, formulas = trial.model, trial.model.formulas
     if model.start is not None or not (formulas.may_be_stationary or model.d == 0):
         return
@@ -114,11 +140,11 @@ def _inference_checks(trial: Trial, left_out: list[str]) -> Iterator[Check]:
     if trial.memory(0.5, ar=True) > forecasts.MAX_BURN_IN // 10:
         left_out.append("the theory of estimation, since an AR root lies near the unit circle")
         return
-    yield from samples.finite_sample_checks(trial)
+    yield samples.finite_samples(trial)
     if model.d != 0:
         return
     if formulas.may_be_stationary:
-        yield from samples.correlation_checks(trial)
+        yield from samples.sample_correlations(trial)
     if (
         model.origin is None
         and sp.false not in formulas.invertibility
@@ -130,7 +156,7 @@ def _inference_checks(trial: Trial, left_out: list[str]) -> Iterator[Check]:
         except ArmaError as error:
             left_out.append(f"the asymptotic variances, since {error.message}")
         else:
-            yield from samples.information_checks(trial)
+            yield from samples.information(trial)
 
 
 def _of_differences(trial: Trial, point: Point) -> Trial:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable
+from functools import partial
 
 import numpy as np
 import sympy as sp
@@ -9,6 +10,7 @@ import sympy as sp
 from numeric.inputs import Array
 
 _NEVER = 10**12
+_ROW = 32
 
 
 def floats(values: Iterable[sp.Expr]) -> Array:
@@ -38,3 +40,34 @@ def steps_to_forget(polynomial: Array, share: float) -> int:
     steps = math.log(share) / math.log(slowest) if slowest > 1e-300 else 0
     crowding = min(len(polynomial) - 2, 6) * math.log(1 + steps) / -math.log(slowest) if steps else 0
     return math.ceil(steps + crowding * (share < 1e-9)) + len(polynomial) - 1
+
+
+class RunningFilter:
+    """Applies numerator(L) / denominator(L) to one long series, a stretch at a time.
+
+    SciPy's filter takes half as long as drawing the normals. If `is_tame`, so that rounding does no harm, a stretch is
+    instead cut into short rows, which matrix products filter from rest. A scan then finds the state before each row.
+    """
+
+    def __init__(self, numerator: Array, denominator: Array, is_tame: bool) -> None:
+        from scipy.signal import lfilter  # Slow to import.
+
+        self._apply = partial(lfilter, numerator, np.append(denominator, 0.0))
+        order = max(len(numerator) - 1, len(denominator))
+        self.state, self._by_rows = np.zeros(order), is_tame and order <= _ROW // 2
+        if self._by_rows:
+            self._response, self._to_state = self._apply(np.eye(_ROW), zi=np.zeros((_ROW, order)))
+            self._from_state, self._step = self._apply(np.zeros((order, _ROW)), zi=np.eye(order))
+
+    def __call__(self, inputs: Array, out: Array) -> None:
+        if not self._by_rows or len(inputs) % _ROW:
+            out[:], self.state = self._apply(inputs, zi=self.state)
+            return
+        rows, results = inputs.reshape(-1, _ROW), out.reshape(-1, _ROW)
+        states, step, reach = np.vstack([self.state, rows @ self._to_state]), self._step, 1
+        while reach < len(states) and abs(step).max() > 1e-20:
+            states[reach:] += states[:-reach] @ step
+            step, reach = step @ step, 2 * reach
+        np.matmul(rows, self._response, out=results)
+        results += states[:-1] @ self._from_state
+        self.state = states[-1]

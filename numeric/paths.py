@@ -5,8 +5,9 @@ the start only the model's own coefficients are used, so the paths can test ever
 is summed from its differences, and one that is implied by others is made from their paths.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from functools import cache
 
 import numpy as np
 import sympy as sp
@@ -22,7 +23,7 @@ from numeric import long_memory
 from numeric.compiled import Compiled
 from numeric.engine.precision import DOUBLE
 from numeric.engine.stability import Stability
-from numeric.filters import continued, filtered, floats
+from numeric.filters import RunningFilter, continued, filtered, floats
 from numeric.inputs import Array, require_model
 from numeric.points import with_defaults
 
@@ -32,6 +33,8 @@ _MAX_SPREAD = 1e12
 _MAX_MAGNIFIED = 1e5
 _MAX_FACTORED = 500
 _MAX_DENSE = 5_000
+_BLOCK_VALUES = 2**19
+_STRETCH = 2**15
 _ONE = np.ones(1)
 
 Covariances = Callable[[float, Array, Array, int], Array]
@@ -53,7 +56,15 @@ def simulate(model: Model, nobs: int, paths: int = 1, seed: int | np.random.Gene
     require_model(model)
     nobs, paths = whole(nobs, "nobs", 1, _MAX_VALUES), whole(paths, "paths", 1, _MAX_VALUES)
     whole(nobs * paths * (model.origin.sampling[1] if model.origin else 1), "the number of values", 1, _MAX_VALUES)
-    return simulator(model.subs(with_defaults(model)))(nobs, paths, generator(seed), first_date(model)).series
+    draw, rng, result = simulator(model.subs(with_defaults(model))), generator(seed), np.empty((paths, nobs))
+    if isinstance(draw, _Summed) and draw.can_stream and nobs > 2 * _STRETCH:
+        for path in result:
+            draw.fill(path, rng, first_date(model))
+        return result
+    count = max(1, _BLOCK_VALUES // (nobs + len(model.ar) + len(model.ma)))
+    for block in (result[at : at + count] for at in range(0, paths, count)):
+        block[:] = draw(nobs, len(block), rng, first_date(model)).series
+    return result
 
 
 def generator(seed: int | np.random.Generator | None) -> np.random.Generator:
@@ -82,20 +93,38 @@ def simulator(model: Specification, covariances: Covariances = long_memory.covar
         formulas.mean()  # Refuses too few initial values.
     if not formulas.is_integrated:
         formulas.require_stationary("stationary distribution to simulate from")
-    rest, unit = formulas.differenced, formulas.differencing
-    changes = _long_memory(rest, covariances) if isinstance(rest, FractionalFormulas) else _Stationary(rest)
-    start = floats(model.start.series[::-1]) if model.start else np.zeros(len(unit) - 1)
+    return _Summed(model, covariances)
 
-    def draw(nobs: int, paths: int, rng: np.random.Generator, first: int) -> Paths:
-        found = changes(nobs, paths, rng, first)
-        means = _mean_path(rest, first, nobs)
-        if np.abs(means).max() > _MAX_SPREAD * float(sp.sqrt(rest.sigma2)):
+
+class _Summed:
+    """Draws the stationary differences of a series, adds their mean, and sums them. It may need no differences."""
+
+    def __init__(self, model: Specification, covariances: Covariances) -> None:
+        rest = model.formulas.differenced
+        self._changes = _long_memory(rest, covariances) if isinstance(rest, FractionalFormulas) else _Stationary(rest)
+        self._unit, self._sigma = floats(model.formulas.differencing), float(sp.sqrt(rest.sigma2))
+        self._start = floats(model.start.series[::-1]) if model.start else np.zeros(len(self._unit) - 1)
+        self._mean_path = _mean_path(rest)
+        self.can_stream = isinstance(self._changes, _Stationary)
+
+    def __call__(self, nobs: int, paths: int, rng: np.random.Generator, first: int) -> Paths:
+        found = self._changes(nobs, paths, rng, first)
+        return replace(found, series=self._levels(found.series, first, np.tile(self._start, (paths, 1))))
+
+    def fill(self, path: Array, rng: np.random.Generator, first: int) -> None:
+        """Draw one long path in place, from the same normals as a call would take."""
+        assert isinstance(self._changes, _Stationary)
+        start = self._start[np.newaxis]
+        for stretch in self._changes.stretches(path, rng):
+            stretch[:] = self._levels(stretch[np.newaxis], first, start)[0]
+            start, first = stretch[np.newaxis, len(stretch) - start.shape[1] :], first + len(stretch)
+
+    def _levels(self, changes: Array, first: int, start: Array) -> Array:
+        means = self._mean_path(first, changes.shape[1])
+        if np.abs(means).max() > _MAX_SPREAD * self._sigma:
             raise ArmaError("the series is too large beside its shocks to be simulated in double precision")
-        series = found.series + means
-        levels = continued(floats(unit), np.tile(start, (paths, 1)), series)[:, len(start) :] if unit[1:] else series
-        return replace(found, series=levels)
-
-    return draw
+        series = changes + means if means.any() else changes
+        return continued(self._unit, start, series)[:, start.shape[1] :] if len(self._unit) > 1 else series
 
 
 class _Stationary:
@@ -106,7 +135,8 @@ class _Stationary:
         self._sigma = float(sp.sqrt(formulas.sigma2))
         with np.errstate(all="ignore"):
             stability = Stability(-self._ar[1:, np.newaxis], DOUBLE)
-        if not stability.size[0] ** 2 < _MAX_MAGNIFIED * stability.margin[0]:
+        self._is_tame = bool(stability.size[0] ** 2 < _MAX_MAGNIFIED * stability.margin[0])
+        if not self._is_tame:
             rows = [[c.expression() for c in row] for row in step_down(Field([]).all(map(as_rational, formulas.ar)))]
         else:
             rows = [row[:, 0].tolist() for row in stability.rows]
@@ -116,29 +146,42 @@ class _Stationary:
         for row, shorter in zip(rows, [*rows[1:], []], strict=False):
             variance /= 1 - row[-1] ** 2
             self._start.insert(0, (floats(shorter), float(sp.sqrt(variance.evalf()))))
-        level = np.abs(_mean_path(formulas, 1, 1)).max()
+        level = np.abs(_mean_path(formulas)(1, 1)).max()
         if variance > _MAX_SPREAD**2 or not 1e-100 < self._sigma < 1e100 or level > _MAX_SPREAD * self._sigma:
             raise ArmaError("the series is too large or small beside its shocks to be simulated in double precision")
 
     def __call__(self, nobs: int, paths: int, rng: np.random.Generator, first: int) -> Paths:
-        p, lead = len(self._start), len(self._ar) + len(self._ma) - 2
-        shocks = self._sigma * rng.standard_normal((paths, lead + nobs))
-        start = np.empty((paths, p))
-        for at, (weights, spread) in enumerate(self._start):
-            start[:, at] = start[:, :at] @ weights[::-1] + spread * shocks[:, at]
-        # These inputs make a filter that begins at rest pass through the start values.
-        shocks[:, :p] = filtered(self._ar, _ONE, start)
+        lead = len(self._ar) + len(self._ma) - 2
+        shocks = self._sigma * self._started(rng.standard_normal((paths, lead + nobs)))
         return Paths(filtered(self._ma, self._ar, shocks)[:, lead:], shocks[:, lead:])
+
+    def stretches(self, path: Array, rng: np.random.Generator) -> Iterator[Array]:
+        """Fill a path a stretch at a time, and yield each."""
+        running, normals = RunningFilter(self._sigma * self._ma, self._ar, self._is_tame), np.empty(_STRETCH)
+        if lead := len(self._ar) + len(self._ma) - 2:
+            running(self._started(rng.standard_normal((1, lead)))[0], np.empty(lead))
+        for stretch in (path[at : at + _STRETCH] for at in range(0, len(path), _STRETCH)):
+            running(rng.standard_normal(out=normals[: len(stretch)]), stretch)
+            yield stretch
+
+    def _started(self, normals: Array) -> Array:
+        """Change the first inputs, so that a filter that begins at rest passes through stationary start values."""
+        start = np.empty((len(normals), len(self._start)))
+        for at, (weights, spread) in enumerate(self._start):
+            start[:, at] = start[:, :at] @ weights[::-1] + spread * normals[:, at]
+        normals[:, : len(self._start)] = filtered(self._ar, _ONE, start)
+        return normals
 
 
 def _long_memory(formulas: FractionalFormulas, covariances: Covariances) -> Simulator:
     """Draw from the exact joint distribution: by a circulant embedding, or by a Cholesky factor of short paths."""
     d, ar, ma, sigma = float(formulas.d), floats(formulas.ar), floats(formulas.ma), float(sp.sqrt(formulas.sigma2))
     factors: dict[int, np.ndarray] = {}
+    up_to = cache(lambda count: covariances(d, ar, ma, count))
 
     def draw(nobs: int, paths: int, rng: np.random.Generator, first: int) -> Paths:
         for size in (nobs * 4**n for n in range(4 * (nobs > _MAX_FACTORED))):
-            gamma = covariances(d, ar, ma, size + 1)
+            gamma = up_to(size + 1)
             spectrum = np.fft.rfft(np.r_[gamma, gamma[-2:0:-1]]).real
             if spectrum.min() >= -1e-12 * spectrum.max():
                 noise = np.fft.rfft(rng.standard_normal((paths, 2 * size)))
@@ -148,7 +191,7 @@ def _long_memory(formulas: FractionalFormulas, covariances: Covariances) -> Simu
         if nobs not in factors:
             lags = np.abs(np.subtract.outer(np.arange(nobs), np.arange(nobs)))
             try:
-                factors[nobs] = np.linalg.cholesky(covariances(d, ar, ma, nobs)[lags])
+                factors[nobs] = np.linalg.cholesky(up_to(nobs)[lags])
             except np.linalg.LinAlgError:
                 raise ArmaError("the series is too close to a unit root to be simulated in double precision") from None
         return Paths(sigma * rng.standard_normal((paths, nobs)) @ factors[nobs].T, None)
@@ -160,11 +203,12 @@ def _from_values(formulas: StartedFormulas) -> Simulator:
     ar, ma = floats(ar_polynomial(formulas.ar)), floats(ma_polynomial(formulas.ma))
     p, q = len(ar) - 1, len(ma) - 1
     start, stated = floats(formulas.start.series[:p][::-1]), floats(formulas.start.shocks[:q][::-1])
+    intercepts = _at_dates(formulas.intercept, formulas.time)
 
     def draw(nobs: int, paths: int, rng: np.random.Generator, first: int) -> Paths:
         shocks = float(sp.sqrt(formulas.sigma2)) * rng.standard_normal((paths, q + nobs))
         shocks[:, q - len(stated) : q] = stated
-        inputs = filtered(ma, _ONE, shocks)[:, q:] + _at_dates(formulas.intercept, formulas.time, first, nobs)
+        inputs = filtered(ma, _ONE, shocks)[:, q:] + intercepts(first, nobs)
         return Paths(continued(ar, np.tile(start, (paths, 1)), inputs)[:, p:], shocks[:, q:])
 
     return draw
@@ -183,17 +227,17 @@ def _observed(origin: Origin) -> Simulator:
     return draw
 
 
-def _mean_path(formulas: Formulas, first: int, nobs: int) -> Array:
-    """Run the equation without shocks, from the mean at the dates before `first`."""
+def _mean_path(formulas: Formulas) -> Callable[[int, int], Array]:
+    """Return what runs the equation without shocks for so many dates, from the mean at the dates before the first."""
     time, p = formulas.time, len(formulas.ar)
     if not formulas.intercept.has(time):
-        return np.full(1, float(formulas.intercept / (1 - sp.Add(*formulas.ar))))
-    start, inputs = (
-        _at_dates(formulas.mean().expr, time, first - p, p),
-        _at_dates(formulas.intercept, time, first, nobs),
-    )
-    return continued(floats(ar_polynomial(formulas.ar)), start, inputs)[p:]
+        mean = np.full(1, float(formulas.intercept / (1 - sp.Add(*formulas.ar))))
+        return lambda first, nobs: mean
+    means, intercepts = _at_dates(formulas.mean().expr, time), _at_dates(formulas.intercept, time)
+    polynomial = floats(ar_polynomial(formulas.ar))
+    return lambda first, nobs: continued(polynomial, means(first - p, p), intercepts(first, nobs))[p:]
 
 
-def _at_dates(expr: sp.Expr, time: sp.Symbol, first: int, count: int) -> Array:
-    return Compiled([time], [expr]).on_arrays([np.arange(first, first + count, dtype=float)])[0] + np.zeros(count)
+def _at_dates(expr: sp.Expr, time: sp.Symbol) -> Callable[[int, int], Array]:
+    function = Compiled([time], [expr]).on_arrays
+    return lambda first, count: function([np.arange(first, first + count, dtype=float)])[0] + np.zeros(count)

@@ -9,7 +9,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 from derive.steps.forms import shape_of
 from derive.theory.lags import ar_polynomial, ma_polynomial
 from numeric.checks.moments import checked_lags
-from numeric.checks.trial import WINDOW, Check, Trial, compared, window
+from numeric.checks.summary import Check, Summary
+from numeric.checks.trial import WINDOW, Experiment, Trial, window
 from numeric.filters import filtered, floats
 from numeric.inputs import Array
 from numeric.paths import Paths, first_date
@@ -36,7 +37,7 @@ def burn_in(trial: Trial) -> int:
     return min(MAX_BURN_IN, int(np.log(1e-3) / np.log(slowest)) + 1) + len(formulas.ma)
 
 
-def forecast_checks(trial: Trial) -> Iterator[Check]:
+def forecast_errors(trial: Trial) -> Experiment:
     theory, at, model, formulas = trial.theory, trial.at, trial.model, trial.model.formulas
     p, q, lags = len(formulas.ar), len(formulas.ma), checked_lags(trial)[1:]
     period = shape_of(formulas.ar, formulas.ma).period
@@ -75,14 +76,16 @@ def forecast_checks(trial: Trial) -> Iterator[Check]:
         miss = outcome - theory.optimal_forecast(_LOSS_HORIZON, "linex", (steepness,), *past, **dated)
         yield "linex", np.exp(np.minimum(steepness * miss, 50)).mean(axis=1)
 
-    found = trial.sample(length, estimates)
-    yield from (compared("psi", j, x, found["psi", j]) for j, x in zip(lags, theory.psi(lags, **at), strict=True))
-    yield from (compared("mse", h, variances[h], found["mse", h]) for h in horizons)
-    yield from (compared("coverage", h, LEVEL, found["coverage", h]) for h in horizons)
-    yield compared("error_covariance", "2,3", theory.forecast_error_covariance(2, 3, **at), found["covariance"])
-    # At the best forecast the loss has zero slope on average. These are that condition for each loss.
-    yield compared("linlin_share_below", _LOSS_HORIZON, LINLIN_WEIGHTS[0] / sum(LINLIN_WEIGHTS), found["linlin"])
-    yield compared("linex_mean_exp", _LOSS_HORIZON, 1.0, found["linex"])
+    def checks(found: Summary) -> Iterator[Check]:
+        yield from (found.compared("psi", j, x, ("psi", j)) for j, x in zip(lags, theory.psi(lags, **at), strict=True))
+        yield from (found.compared("mse", h, variances[h], ("mse", h)) for h in horizons)
+        yield from (found.compared("coverage", h, LEVEL, ("coverage", h)) for h in horizons)
+        yield found.compared("error_covariance", "2,3", theory.forecast_error_covariance(2, 3, **at), "covariance")
+        # At the best forecast the loss has zero slope on average. These are that condition for each loss.
+        yield found.compared("linlin_share_below", _LOSS_HORIZON, LINLIN_WEIGHTS[0] / sum(LINLIN_WEIGHTS), "linlin")
+        yield found.compared("linex_mean_exp", _LOSS_HORIZON, 1.0, "linex")
+
+    return Experiment(trial, length, estimates, checks)
 
 
 def _one_step_errors(trial: Trial, paths: Paths) -> Array:

@@ -1,6 +1,7 @@
 """Checks of means, autocovariances and impulse responses."""
 
 from collections.abc import Hashable, Iterator
+from dataclasses import replace
 
 import mpmath
 import numpy as np
@@ -9,7 +10,8 @@ from derive.formulas import Formulas
 from derive.steps.forms import satellite_lags, shape_of
 from derive.theory.deterministic import period_of
 from derive.theory.lags import ar_polynomial, ma_polynomial
-from numeric.checks.trial import WINDOW, Check, Trial, compared, linearised, window
+from numeric.checks.summary import Check, Summary
+from numeric.checks.trial import WINDOW, Checks, Experiment, Trial, window
 from numeric.filters import filtered, floats
 from numeric.inputs import Array
 from numeric.paths import Paths, first_date
@@ -29,7 +31,7 @@ def checked_lags(trial: Trial) -> list[int]:
     return [*range(_FIRST_LAGS + 1), *sorted(lag for lag in further if lag > _FIRST_LAGS)[-_MAX_FURTHER_LAGS:]]
 
 
-def stationary_checks(trial: Trial) -> Iterator[Check]:
+def stationary_moments(trial: Trial) -> Experiment:
     """Check a series that is stationary around its mean."""
     theory, at, lags = trial.theory, trial.at, checked_lags(trial)
     first, intercept = lags[-1], trial.model.formulas.intercept
@@ -44,43 +46,68 @@ def stationary_checks(trial: Trial) -> Iterator[Check]:
         for lag in lags:
             yield lag, (window(centred, first) * window(centred, first - lag)).mean(axis=1)
 
-    found = trial.sample(length, estimates)
-    yield from (compared("mean", date + 1, means[date], found["mean", date]) for date in dates)
-    if not dates:
-        yield compared("mean", None, means[0], found["mean"])
-    yield from (compared("gamma", k, x, found[k]) for k, x in zip(lags, theory.acovf(lags, **at), strict=True))
-    for lag, value in zip(lags[1:], theory.acf(lags[1:], **at), strict=True):
-        yield compared("rho", lag, value, linearised(lambda gamma: gamma[1] / gamma[0], found[0], found[lag]))
+    def checks(found: Summary) -> Iterator[Check]:
+        yield from (found.compared("mean", date + 1, means[date], ("mean", date)) for date in dates)
+        if not dates:
+            yield found.compared("mean", None, means[0], "mean")
+        yield from (found.compared("gamma", k, x, k) for k, x in zip(lags, theory.acovf(lags, **at), strict=True))
+        for lag, value in zip(lags[1:], theory.acf(lags[1:], **at), strict=True):
+            yield found.through("rho", lag, value, lambda gamma: gamma[1] / gamma[0], [0, lag])
+
+    return Experiment(trial, length, estimates, checks)
 
 
-def dated_checks(trial: Trial) -> Iterator[Check]:
+def dated_moments(trial: Trial) -> Experiment:
     """Check the moments at given dates, of a series that starts from stated values."""
-    theory, length = trial.theory, _DATES[-1]
-    series = trial.sample(length, lambda paths: [("y", paths.series)])["y"]
-    centred = series - theory.mean(**trial.on(np.arange(length)))
-    for column in (date - 1 for date in _DATES):
-        at, date = trial.on(column), column + first_date(trial.model)
-        yield compared("mean", date, theory.mean(**at), series[:, column])
-        for lag in (0, 2):
-            product = centred[:, column] * centred[:, column - lag]
-            yield compared("gamma", f"{lag}; t={date}", theory.acovf(lag, **at), product)
-        ratio = linearised(lambda x: x[0] / np.sqrt(x[1] * x[2]), product, *(centred[:, [column, column - 2]] ** 2).T)
-        yield compared("rho", f"2; t={date}", theory.acf(2, **at), ratio)
+    theory, length, columns = trial.theory, _DATES[-1], [date - 1 for date in _DATES]
+    means = theory.mean(**trial.on(np.arange(length)))
+
+    def estimates(paths: Paths) -> Iterator[tuple[Hashable, Array]]:
+        centred = paths.series - means
+        for now in columns:
+            yield now, paths.series[:, now]
+            for i, j in ((now, now), (now, now - 2), (now - 2, now - 2)):
+                yield (i, j), centred[:, i] * centred[:, j]
+
+    def checks(found: Summary) -> Iterator[Check]:
+        for now in columns:
+            at, date = trial.on(now), now + first_date(trial.model)
+            yield found.compared("mean", date, theory.mean(**at), now)
+            for lag in (0, 2):
+                yield found.compared("gamma", f"{lag}; t={date}", theory.acovf(lag, **at), (now, now - lag))
+            keys = [(now, now - 2), (now, now), (now - 2, now - 2)]
+            yield found.through("rho", f"2; t={date}", theory.acf(2, **at), lambda x: x[0] / np.sqrt(x[1] * x[2]), keys)
+
+    return Experiment(trial, length, estimates, checks)
 
 
-def fractional_response_checks(trial: Trial) -> Iterator[Check]:
+def fractional_responses(trial: Trial) -> Iterator[Experiment]:
     """Solve a long-memory equation from rest. The series at date h is then the error of an h-step forecast."""
-    lags, formulas = checked_lags(trial)[1:], trial.model.formulas
-    series, shocks = _from_rest(trial, formulas, lags[-1] + 1)
-    for lag, value in zip(lags, trial.theory.psi(lags, **trial.at), strict=True):
-        yield compared("psi", lag, value, series[:, lag] * shocks[:, 0] / float(formulas.sigma2))
-    series, _ = _from_rest(trial, formulas.innovations, lags[-1])
-    for h, value in zip(lags, trial.theory.forecast_error_variance(lags, **trial.at), strict=True):
-        yield compared("mse", h, value, series[:, h - 1] ** 2)
+    theory, at, lags, formulas = trial.theory, trial.at, checked_lags(trial)[1:], trial.model.formulas
+
+    def responses(paths: Paths) -> Iterator[tuple[Hashable, Array]]:
+        # From rest, the first value is the first shock.
+        return ((lag, paths.series[:, lag] * paths.series[:, 0] / float(formulas.sigma2)) for lag in lags)
+
+    def against(kind: str, values: Array) -> Checks:
+        return lambda found: (found.compared(kind, lag, x, lag) for lag, x in zip(lags, values, strict=True))
+
+    yield Experiment(_from_rest(trial, formulas), lags[-1] + 1, responses, against("psi", theory.psi(lags, **at)))
+    yield Experiment(
+        _from_rest(trial, formulas.innovations),
+        lags[-1],
+        lambda paths: ((h, paths.series[:, h - 1] ** 2) for h in lags),
+        against("mse", theory.forecast_error_variance(lags, **at)),
+    )
 
 
-def _from_rest(trial: Trial, formulas: Formulas, length: int) -> tuple[Array, Array]:
-    operator = [float(mpmath.binomial(float(trial.model.d), n)) * (-1) ** n for n in range(length)]
-    left = np.convolve(operator, floats(ar_polynomial(formulas.ar)))
-    shocks = float(formulas.sigma2) ** 0.5 * trial.rng.standard_normal((trial.paths, length))
-    return filtered(floats(ma_polynomial(formulas.ma)), left, shocks), shocks
+def _from_rest(trial: Trial, formulas: Formulas) -> Trial:
+    operator = [float(mpmath.binomial(float(trial.model.d), n)) * (-1) ** n for n in range(checked_lags(trial)[-1] + 1)]
+    left, right = np.convolve(operator, floats(ar_polynomial(formulas.ar))), floats(ma_polynomial(formulas.ma))
+    sigma = float(formulas.sigma2) ** 0.5
+
+    def draw(nobs: int, paths: int, rng: np.random.Generator, first: int) -> Paths:
+        shocks = sigma * rng.standard_normal((paths, nobs))
+        return Paths(filtered(right, left, shocks), shocks)
+
+    return replace(trial, simulator=draw)

@@ -1,5 +1,6 @@
 """`arma simulate`."""
 
+from contextlib import nullcontext
 from dataclasses import replace
 from typing import Annotated
 
@@ -23,6 +24,9 @@ from reports.cli.common import (
 )
 
 Paths = Annotated[int | None, typer.Option("--paths", metavar="N", help="Number of paths. More find smaller errors.")]
+Workers = Annotated[
+    int, typer.Option("--workers", min=1, max=61, metavar="N", help="Number of processes. The result is the same.")
+]
 
 
 def simulate(
@@ -36,20 +40,27 @@ def simulate(
     difference: Difference = None,
     seed: Seed = 0,
     paths: Paths = None,
+    workers: Workers = 1,
     output: Output = Format.TEXT,
 ) -> None:
     """Check a model's formulas against simulated paths.
 
     Every AR and MA coefficient needs a value. An unset intercept is 0, and an unset sigma is 1.
     """
+    from concurrent.futures import ProcessPoolExecutor
+
     from numeric.agreement import check_by_simulation
+    from reports.progress import progress
     from reports.requests import read_model
     from reports.simulation import simulation_json, simulation_text
 
     with refusals():
         request = read_model(model, values, noise, initial, skip, aggregate, differenced, difference)
         left = {symbol: x for symbol, x in request.point.items() if symbol in request.written.parameters}
-        agreement = check_by_simulation(request.written, left, seed=seed, paths=paths)
+        with ProcessPoolExecutor(workers) if workers > 1 else nullcontext() as pool, progress("Simulating") as advance:
+            agreement = check_by_simulation(
+                request.written, left, seed=seed, paths=paths, executor=pool, progress=advance
+            )
         valued = request.written.subs(agreement.point)
         agreement = replace(agreement, point={**agreement.point, **request.point})
         if output is Format.JSON:

@@ -1,3 +1,7 @@
+import tracemalloc
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from multiprocessing import get_context
+
 import numpy as np
 import oracles
 import pytest
@@ -5,6 +9,7 @@ from numpy.testing import assert_allclose
 
 import numeric
 from derive import AR, ARMA, ArmaError, parse_model
+from numeric.checks.summary import Summary
 from numeric.points import example_point
 
 AT = {"c": 1, "phi": 0.5, "theta": 0.3, "sigma": 2}
@@ -116,3 +121,57 @@ def test_standard_errors_are_calibrated():
 def test_refusals_name_the_cause(attempt, cause):
     with pytest.raises(ArmaError, match=cause):
         attempt()
+
+
+def test_workers_do_not_change_the_result():
+    steps, options = [], {"seed": 3, "paths": 25_000}
+    alone = numeric.check_by_simulation(ARMA(1, 1), AT, progress=lambda *step: steps.append(step), **options)
+    assert len(steps) > 4 and steps == [(n + 1, len(steps)) for n in range(len(steps))]
+    for pool in (ThreadPoolExecutor(3), ProcessPoolExecutor(2, get_context("spawn"))):
+        with pool:
+            assert numeric.check_by_simulation(ARMA(1, 1), AT, executor=pool, **options) == alone
+
+
+def test_summaries_add_up_to_that_of_all_the_paths():
+    values = 1e6 + np.random.default_rng(0).standard_normal((2, 50))
+    total = Summary.of(enumerate(values[:, :7])) + Summary.of(enumerate(values[:, 7:]))
+    assert_allclose(total.means, values.mean(axis=1))
+    assert_allclose(total.products / 49, np.cov(values), rtol=1e-8)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "y_t = e_t",
+        "y_t = 2 + 1.2 y_{t-1} - 0.21 y_{t-2} + 3 e_t + e_{t-4}",
+        "(1 - 0.999L)^2 y_t = e_t",
+        "(1 - L)(1 - L^4)(1 - 0.5L) y_t = e_t",
+        "y_t = 1 + 0.001 t + 0.5 y_{t-1} + e_t",
+    ],
+)
+def test_a_long_path_obeys_its_equation_throughout(text):
+    model, size = parse_model(text), 70_001
+    (path,) = numeric.simulate(model, size, seed=5)
+    assert_allclose(path[:100], numeric.simulate(model, 100, seed=5)[0], rtol=1e-8, atol=1e-9)
+    p, lead = len(model.ar), len(model.formulas.differenced.ar) + len(model.ma)
+    shocks = float(model.shock_scale) * np.random.default_rng(5).standard_normal(lead + size)[lead:]
+    left, right = (np.array(side, float) for side in ([1, *(-c for c in model.ar)], [1, *model.ma]))
+    intercepts = np.linspace(float(model.intercept_at(1)), float(model.intercept_at(size)), size)
+    gaps = np.convolve(path, left)[:size] - np.convolve(shocks, right)[:size] - intercepts
+    assert np.abs(gaps[p + 4 :]).max() < 1e-7
+
+
+def test_memory_beyond_the_result_does_not_grow():
+    model, ar = AR(ar=[0.5]), np.full((400_000, 1), 0.5)
+    f = numeric.closed_form(AR(1))
+    for run in (
+        lambda: numeric.simulate(model, 3_000_000),
+        lambda: numeric.acovf(ar, [0.3], 7),
+        lambda: f.acf(100, phi=ar),
+    ):
+        run()
+        tracemalloc.start()
+        size = run().nbytes
+        peak = tracemalloc.get_traced_memory()[1]
+        tracemalloc.stop()
+        assert peak - size < 15e6
