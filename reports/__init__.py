@@ -5,11 +5,25 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from reports.analysis import Fit, Identification, fit, identify, read_series
+    from reports.errata import Errata, check_documents
     from reports.handouts import Exercises, Handout, exercises, handout
 
-__all__ = ["Exercises", "Fit", "Handout", "Identification", "exercises", "fit", "handout", "identify", "read_series"]
+__all__ = [
+    "Errata",
+    "Exercises",
+    "Fit",
+    "Handout",
+    "Identification",
+    "check_documents",
+    "exercises",
+    "fit",
+    "handout",
+    "identify",
+    "read_series",
+]
 
 _HOMES = dict.fromkeys(("Fit", "Identification", "fit", "identify", "read_series"), "analysis")
+_HOMES |= dict.fromkeys(("Errata", "check_documents"), "errata")
 
 
 def __getattr__(name: str) -> Any:

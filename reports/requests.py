@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from derive import Model
 from derive.notation.initial import parse_initial
@@ -16,6 +17,18 @@ class Request:
     written: Model
     point: Point
     valued: Model
+
+
+class Changes(NamedTuple):
+    """The options that follow a model, in the order in which `read_model` takes them."""
+
+    values: list[str] | None = None
+    noise: str | None = None
+    initial: str | None = None
+    skip: int = 1
+    aggregate: int = 1
+    differenced: bool = False
+    difference: list[int] | None = None
 
 
 def read_model(

@@ -7,7 +7,10 @@ from dataclasses import dataclass
 from derive.errors import ArmaError, TooMuch
 from derive.limits import MAX_NESTING, MAX_TEXT_LENGTH
 
-DEFINITION = r"\\(?:(?:re)?newcommand|providecommand|Declare(?:MathOperator|PairedDelimiter|RobustCommand)|g?def|let)(?![a-zA-Z])"
+DEFINITION = (
+    r"\\(?:(?:re)?newcommand|providecommand|Declare(?:MathOperator|PairedDelimiter|RobustCommand)|g?def|let)"
+    r"(?![a-zA-Z])"
+)
 
 _HEAD = re.compile(
     rf"(?P<kind>{DEFINITION})\*?\s*\{{?\s*\\(?P<name>[a-zA-Z]+)\s*\}}?\s*(?:\[(?P<count>[0-9])\]\s*"

@@ -150,12 +150,21 @@ class FormulaReader(ExpressionReader):
 
     def _is_loose_factor(self, rest: Product) -> bool:
         after = rest.factors[1] if len(rest.factors) > 1 and not rest.operators[1] else None
-        return isinstance(after, Name) and after.subscript is not None and after.text.lower() == self._model.letters.series.lower()
+        return (
+            isinstance(after, Name)
+            and after.subscript is not None
+            and after.text.lower() == self._model.letters.series.lower()
+        )
 
     def _double_series(self, letters: tuple[Node, ...], above: Node | None, term: Node) -> sp.Expr:
         """Read a sum over j, k = 0 as two sums."""
         outer, inner = letters
-        if not isinstance(outer, Name) or not isinstance(inner, Statement) or inner.relations != ("=",) or above is None:
+        if (
+            not isinstance(outer, Name)
+            or not isinstance(inner, Statement)
+            or inner.relations != ("=",)
+            or above is None
+        ):
             raise self.error("a sum needs its first and last index", outer)
         index, before = sp.Dummy(outer.text, integer=True), dict(self._bound)
         self._bound[outer.text] = index

@@ -45,7 +45,9 @@ def likeliest_model(context: Context, draft: Draft) -> tuple[Known, Look] | None
 
 def is_borrowed(context: Context, draft: Draft, known: Known) -> bool:
     """Return whether the formula calls the series y, and the model does not."""
-    dated = {spelling_key(name.text).lower() for name in draft.names if name.subscript is not None and name.accent != "dot"}
+    dated = {
+        spelling_key(name.text).lower() for name in draft.names if name.subscript is not None and name.accent != "dot"
+    }
     is_own = known.model.letters.series.lower() in dated or known.model.letters.series in draft.letters
     return "y" in dated and not is_own and "y" not in context.definitions.letters
 
@@ -60,7 +62,13 @@ def _symbolic_form(context: Context, draft: Draft) -> Iterator[Known]:
 def _closest_in_list(context: Context, draft: Draft, cued: list[Known], first: Known) -> tuple[Known, Look] | None:
     """Among models that were given together, prefer one whose coefficients are just those of the formula."""
     used = context.look(draft, first).used(first.model)
-    if not used or first.is_named or _dynamic(first) <= used or cues.model_names(context.entry.lead) or context.scope.is_confirmed:
+    if (
+        not used
+        or first.is_named
+        or _dynamic(first) <= used
+        or cues.model_names(context.entry.lead)
+        or context.scope.is_confirmed
+    ):
         return None
     looks = ((known, context.look(draft, known)) for known in cued if not known.is_named and _dynamic(known))
     return next(((known, look) for known, look in looks if look.fits and _dynamic(known) <= used), None)
@@ -77,22 +85,37 @@ def judged_claim(context: Context, draft: Draft, known: Known, look: Look, is_de
     said = _relevant(entry.ranges, draft, known, taken=own)
     first = context.reading(known, (*own, *_one_for_each_letter(said)))
     levels = dict.fromkeys(_levels(known, look), sp.S.Zero)
-    others = islice(_other_readings(context, draft, first, look, own, said), _MOST_READINGS)
-    if levels and (scope.centred is known or (cues.CENTRED.search(_prose_near(context)) and look.read.has(formal.Called))):
+    others: Iterator[Reading] = islice(_other_readings(context, draft, first, look, own, said), _MOST_READINGS)
+    if levels and (
+        scope.centred is known or (cues.CENTRED.search(_prose_near(context)) and look.read.has(formal.Called))
+    ):
         others = chain([replace(first, is_stated=True)], others)
         first = replace(first, values=first.values | levels, note=_CENTRED)
 
     def doubt_of(failure: Failure | None) -> str:
         is_equation = looks_like_a_model(draft) and not is_derived and failure is not None
-        return _doubt(context, draft, known, look, failure) or (_doubt_of_equation(context, known, look) if is_equation else "")
+        return _doubt(context, draft, known, look, failure) or (
+            _doubt_of_equation(context, known, look) if is_equation else ""
+        )
 
     result, reading = trial.decided(first, others, doubt_of)
     scope.centred = known if reading.note == _CENTRED else scope.centred
-    is_aside = scope.cues and scope.cues[0].is_mention and scope.current is not known and len(scope.cues) > 1 and not look.used(known.model)
+    is_aside = (
+        scope.cues
+        and scope.cues[0].is_mention
+        and scope.current is not known
+        and len(scope.cues) > 1
+        and not look.used(known.model)
+    )
     is_specific = bool(look.used(known.model)) or known.is_numeric or scope.is_firm
     if not scope.is_firm and not look.used(known.model) and (slip := slip_in_identity(context, draft)):
         return slip
-    if result.verdict.verdict == VERIFIED and is_specific and reading.known is known and not (is_aside and not entry.math.is_display):
+    if (
+        result.verdict.verdict == VERIFIED
+        and is_specific
+        and reading.known is known
+        and not (is_aside and not entry.math.is_display)
+    ):
         scope.confirm(known)
     return result
 
@@ -100,7 +123,7 @@ def judged_claim(context: Context, draft: Draft, known: Known, look: Look, is_de
 def slip_in_identity(context: Context, draft: Draft) -> Result | None:
     """Refute a relation between moments if another sign would make it true of every model, whichever is meant."""
     text = draft.chain.text
-    if len(re.findall(r"rho|gamma|[ργ]", text.partition("=")[2])) < 2 or "-" not in text and "+" not in text:
+    if len(re.findall(r"rho|gamma|[ργ]", text.partition("=")[2])) < 2 or ("-" not in text and "+" not in text):
         return None
     general = known_model("y_t = 0.5 y_{t-1} - 0.2 y_{t-2} + e_t + 0.3 e_{t-1}", None, context.entry.where)
     wide = known_model("ARMA(2,1)", None, context.entry.where, is_named=True)
@@ -126,16 +149,24 @@ def _relevant(
     """Return the conditions on letters of the formula. One on the date only says where the model applies."""
     orders = {letter.name for letter in known.subjects[0].orders}
     done = {letter for condition in taken for letter in _letters(condition.text)}
-    kept = []
+    kept: list[Traced] = []
     for condition in conditions:
         letters = _letters(condition.text) - orders
         if not cues.is_range(condition.text):
-            is_kept = is_own and any(stem in condition.text for stem in known.stems) and not re.search(r"[zB]\b|<", condition.text)
+            is_kept = (
+                is_own
+                and any(stem in condition.text for stem in known.stems)
+                and not re.search(r"[zB]\b|<", condition.text)
+            )
         elif letters == {known.model.letters.time} or letters == {known.model.letters.time, "T"}:
             is_dated = any(name.text in (known.model.letters.series, known.model.letters.shock) for name in draft.names)
-            is_kept = (is_own and known.model.start is not None) or (not is_dated and bool(letters & draft.letters - done))
+            is_kept = (is_own and known.model.start is not None) or (
+                not is_dated and bool(letters & draft.letters - done)
+            )
         else:
-            is_kept = bool(letters & draft.letters - done) and (is_own or letters <= draft.letters) or (is_own and not letters)
+            is_kept = (bool(letters & draft.letters - done) and (is_own or letters <= draft.letters)) or (
+                is_own and not letters
+            )
             is_kept |= is_own and any(_letters(other.text) & letters for other in kept)
         kept += [condition] * is_kept
     return tuple(kept)
@@ -151,9 +182,9 @@ def _other_readings(
 ) -> Iterator[Reading]:
     scope, known, model = context.scope, first.known, first.known.model
     near = [entry.relation.whole for entry in givens.nearby(context.items, context.at) if entry.is_range]
-    for other in (*said, *_relevant(near[:8], draft, known, taken=own)[:3]):
-        if other not in first.conditions:
-            yield replace(first, conditions=(*own, other), is_stated=other in said or not said)
+    for stated in (*said, *_relevant(near[:8], draft, known, taken=own)[:3]):
+        if stated not in first.conditions:
+            yield replace(first, conditions=(*own, stated), is_stated=stated in said or not said)
     if said:
         yield replace(first, conditions=own, is_stated=False)
     last = next((side for side in look.sides[::-1] if side is not None), sp.S.Zero)
@@ -164,7 +195,10 @@ def _other_readings(
         yield replace(first, known=started, is_stated=True)
     yield from _with_other_noise(context, first, look)
     cued = list(scope.cued(draft))
-    for other in (*cued, *[old for old in scope.history[::-1] if old not in cued] * (not scope.is_firm or known not in cued)):
+    for other in (
+        *cued,
+        *[old for old in scope.history[::-1] if old not in cued] * (not scope.is_firm or known not in cued),
+    ):
         if other is not known and context.look(draft, other).fits:
             is_example = other.is_numeric and other.name == known.name and other is scope.current
             is_namesake = other in cued and other.name == known.name and other.is_same(known, but_for_intercept=True)
@@ -235,7 +269,9 @@ def _doubt(context: Context, draft: Draft, known: Known, look: Look, failure: Fa
         return "x and y may be two series"
     if top and not known.is_named and known not in scope.cued(draft) and used & _dynamic(top):
         return f"it may be about {top.shown}, with a letter mistyped"
-    if not scope.is_pinned and not (scope.is_adjacent or (used and not scope.is_obscured and not looks_like_a_model(draft))):
+    if not scope.is_pinned and not (
+        scope.is_adjacent or (used and not scope.is_obscured and not looks_like_a_model(draft))
+    ):
         return "nothing ties it to that model"
     if is_borrowed(context, draft, known) and not (scope.is_firm and look.read.has(formal.Forecast)):
         return f"y may not be the series {model.letters.series}"
@@ -267,7 +303,11 @@ def _doubt_from_values(known: Known, look: Look, failure: Failure, text: str) ->
     is_number = last is not None and last.is_number
     if failure.variables and LAG not in failure.variables:
         dates = [x.args[0] for x in failure.variables if isinstance(x, AppliedUndef)]
-        has_data = any(side.is_number for side in look.read) or re.search(r"\d\s*\\cdot\s*\(?-?\d", text) or not look.used(known.model)
+        has_data = (
+            any(side.is_number for side in look.read)
+            or re.search(r"\d\s*\\cdot\s*\(?-?\d", text)
+            or not look.used(known.model)
+        )
         if (any(date.is_number for date in dates) and not failure.indices and has_data) or (is_number and last != 0):
             return "it may use values that were observed"
     if is_number and last not in (0, 1) and known.model.dynamic_parameters and not look.used(known.model):

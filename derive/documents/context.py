@@ -49,4 +49,4 @@ class Context:
 
     def unjudged(self, reason: str, verdict: str = SKIPPED, known: Known | None = None) -> Result:
         found = Verdict(verdict, sentence(reason), self.entry.text, known.shown if known else "")
-        return Result(self.entry.where, found, known and known.where)
+        return Result(self.entry.where, found, known.where if known else None)

@@ -19,7 +19,8 @@ REWRITTEN = _any_of(
     r"|c'est-à-dire|reescri|es decir|umschreib|перепи|то есть|эквивалент|等价|改写|写成|即"
 )
 OTHER_CONVENTION = _any_of(
-    r"convention|convenci|some (?:authors|books|texts|software|packages)|other (?:authors|books|texts)|box|jenkins|instead"
+    r"convention|convenci|some (?:authors|books|texts|software|packages)|other (?:authors|books|texts)"
+    r"|box|jenkins|instead"
     r"|opposite|whereas|unlike|another|different|alternativ|certains|algunos|muchos|manche|некотор|有些|有的"
 )
 SUPPOSING = _any_of(
@@ -37,7 +38,8 @@ PROPERTIES = {
 }
 NEGATED = _any_of(r"not\b|non|no es|pas\b|nicht|не\s?(?:стац|обрат)|explosi|非|不")
 EXACTLY = _any_of(
-    r"iff\b|if,? and only if|(?:exactly|just|precisely) (?:when|if)|necessary and sufficient|si et seulement|si y s[oó]lo"
+    r"iff\b|if,? and only if|(?:exactly|just|precisely) (?:when|if)|necessary and sufficient"
+    r"|si et seulement|si y s[oó]lo"
     r"|genau dann|тогда и только|当且仅当|充要"
 )
 SUFFICIENT = _any_of(r"sufficien|suffisan|suficien|hinreichend|достаточн|充分")
@@ -47,7 +49,8 @@ _DRESSING = re.compile(r"\\(?:math\w+|text\w*|operatorname|left|right|emph)|\\[,
 _NAME = re.compile(
     r"(?<![A-Za-z])(?P<seasonal>(?:S ?[-–]? ?|[sS]easonal ))?(?P<family>ARFIMA|ARIMA|ARMA|AR|MA|IMA)\s?"
     r"[(（](?P<orders>\s*[0-9pdq]{1,2}(?:\s*[,，]\s*[0-9pdq]{1,2}){0,2}\s*)[)）](?P<more>\s*[x×(\[]|\s*\\times)?"
-    r"|(?P<walk>[rR]andom[- ][wW]alk|\bRW\b|[mM]arche aléatoire|(?:[cC]aminata|[pP]aseo) aleatori|[сС]лучайно\w+ блужд|随机游走)"
+    r"|(?P<walk>[rR]andom[- ][wW]alk|\bRW\b|[mM]arche aléatoire|(?:[cC]aminata|[pP]aseo) aleatori"
+    r"|[сС]лучайно\w+ блужд|随机游走)"
 )
 _FAMILY = re.compile(r"(?<![A-Za-z])(SARIMA|ARIMA|ARFIMA|[A-Z]?G?ARCH|VARMA|VAR|VECM|ARMAX|ARDL|SETAR)(?![A-Za-z])")
 _ITEM = re.compile(r"(?:\\item(?:\[[^\]]*\])?|\n\s*(?:[-*+•]|\(?\w{1,3}[.)]))\s+(?:\S+\s+){0,2}$")
@@ -58,7 +61,9 @@ _RANGE_WORDS = re.compile(
     r"\\(?:pm|[lc]?dots[cb]?|in|forall|[lg]eq?(?:slant)?|neq?|[lg]t|left|right|[lr]?vert|mid|cdot|times|infty|ell|tau|quad"
     r"|math[a-z]+|[bp]?mod|equiv|not|[,;:! {}])(?![a-zA-Z])|\\[,;:! {}]"
 )
-_PLAIN_RANGE = re.compile(r"(?<![\w$\\])\|?[h-nsτℓ]\|? ?(?:[<>]=?|[≤≥=]) ?(?:[0-9]{1,3}|[pq])(?:, ?(?:[0-9]{1,3}|\.\.\.|…))*(?![\w.]\d|\w)")
+_PLAIN_RANGE = re.compile(
+    r"(?<![\w$\\])\|?[h-nsτℓ]\|? ?(?:[<>]=?|[≤≥=]) ?(?:[0-9]{1,3}|[pq])(?:, ?(?:[0-9]{1,3}|\.\.\.|…))*(?![\w.]\d|\w)"
+)
 _SENTENCE_END = re.compile(r"(?<!\b[a-z])[.!?](?:\s|$)|[。！？]|\\item|\n\s*(?:[-*+•]|\d+[.)])\s")
 
 

@@ -117,14 +117,19 @@ def look_at(draft: Draft, subject: Subject, define: Sequence[str]) -> Look:
 
 
 @lru_cache(maxsize=1_024)
-def _look(text: str, model: Model, orders: tuple[tuple[sp.Symbol, sp.Expr], ...], define: tuple[str, ...]) -> Look | None:
+def _look(
+    text: str, model: Model, orders: tuple[tuple[sp.Symbol, sp.Expr], ...], define: tuple[str, ...]
+) -> Look | None:
     try:
         definitions = read_definitions(define, model)
         claim, (statement,) = Claim(text, Subject(model, dict(orders)), definitions), parsed(text, model, definitions)
     except (ArmaError, *UNWORKABLE):
         return None
     sides: list[sp.Expr | None] = []
-    unknown, own = [], {*map(stem, model.parameters), *(spelling_key(key).split("/")[0].split("_")[0] for key in definitions)}
+    unknown, own = (
+        [],
+        {*map(stem, model.parameters), *(spelling_key(key).split("/")[0].split("_")[0] for key in definitions)},
+    )
     for node in statement.sides:
         try:
             sides.append(claim.reader().read(node))
@@ -139,6 +144,8 @@ def _look(text: str, model: Model, orders: tuple[tuple[sp.Symbol, sp.Expr], ...]
         ends = sp.Tuple(*(series.args[3] for series in side.atoms(Series))) if side is not None else sp.Tuple()
         strangers |= {s for s in ends.free_symbols - set(dict(orders)) if s.name in ("p", "q", "P", "Q")}
         # The letter that a range counts with is not in the formula itself.
-        strangers -= {s for s in strangers if side is not None and side.has(sp.Piecewise) and re.fullmatch("[h-n]", s.name)}
+        strangers -= {
+            s for s in strangers if side is not None and side.has(sp.Piecewise) and re.fullmatch("[h-n]", s.name)
+        }
         unknown[at] |= bool(strangers)
     return Look(tuple(sides), tuple(unknown))

@@ -34,7 +34,7 @@ def model_in(context: Context, draft: Draft) -> Known | None:
     """Return the model that a relation gives if it is taken by itself, with the noise that is declared for it."""
     entry, series = context.entry, {known.model.letters.series for known in context.scope.history}
     defined = {meaning.letter for meaning in context.definitions.meanings.values() if meaning.is_dated}
-    if defined & set(dated_in(draft)) and context.scope.is_adjacent or _FORWARD.search(draft.chain.text):
+    if (defined & set(dated_in(draft)) and context.scope.is_adjacent) or _FORWARD.search(draft.chain.text):
         return None
     for text in equations_in(draft):
         bare = known_model(text, None, entry.where)
@@ -134,7 +134,11 @@ def _is_solved(draft: Draft, known: Known) -> bool:
     left, model = draft.tree.sides[0], known.model
     is_for_shock = isinstance(left, Name) and left.spelled == model.letters.shock
     is_endless = re.search(r"\\infty|dots\s*$|\\frac.*[LB]|[LB]\)\^\{-1", draft.chain.text)
-    return is_for_shock or bool(is_endless) or any(c.has(sp.Pow) for c in model.ar) and not _OPERATOR.search(draft.chain.text)
+    return (
+        is_for_shock
+        or bool(is_endless)
+        or (any(c.has(sp.Pow) for c in model.ar) and not _OPERATOR.search(draft.chain.text))
+    )
 
 
 def _form(draft: Draft) -> tuple[bool, bool]:
@@ -163,5 +167,9 @@ def take_up(context: Context, draft: Draft, known: Known, is_variant: bool = Fal
 def as_unsure(result: Result, old: Known) -> Result:
     if result.verdict.verdict == VERIFIED:
         return result
-    reason = f"It does not follow from {old.shown} ({old.where}), so it is a slip or a new model. Both are kept in mind."
-    return replace(result, verdict=replace(result.verdict, verdict=UNDECIDED, reason=reason, correct=None, counterexample=None))
+    reason = (
+        f"It does not follow from {old.shown} ({old.where}), so it is a slip or a new model. Both are kept in mind."
+    )
+    return replace(
+        result, verdict=replace(result.verdict, verdict=UNDECIDED, reason=reason, correct=None, counterexample=None)
+    )

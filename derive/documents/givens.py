@@ -44,7 +44,9 @@ def declaration_in(entry: Entry, shock: str | None = None) -> Declaration | None
             declared = declared_noise(text)
             variance = declared.variances.get(spelling_key(shock or declared.shock or ""))
             symbols = variance.free_symbols if variance is not None else set()
-            is_plain = variance is not None and (variance.is_number or (len(symbols) == 1 and not variance.has(sp.Add)) or "=" not in text)
+            is_plain = variance is not None and (
+                variance.is_number or (len(symbols) == 1 and not variance.has(sp.Add)) or "=" not in text
+            )
             if is_plain and variance != 0:
                 return Declaration(entry, text, not symbols)
     return None
@@ -95,7 +97,10 @@ def values_near(items: Sequence[Item], at: int, model: Model) -> list[Values]:
         pair
         for entry in (items[at], *nearby(items, at))
         if isinstance(entry, Entry)
-        for text in (*[entry.text] * (entry is not items[at]), *(condition.text for condition in entry.relation.conditions))
+        for text in (
+            *[entry.text] * (entry is not items[at]),
+            *(condition.text for condition in entry.relation.conditions),
+        )
         if is_value(text)
         for pair in _assigned(text, model)
     ]
@@ -119,9 +124,21 @@ def _assigned(text: str, model: Model) -> list[tuple[sp.Expr, sp.Expr]]:
 
 def start_near(items: Sequence[Item], at: int, known: Known) -> Known | None:
     """Return the model with the initial values that the text gives, as in y_0 = 0."""
-    stated = [e.text for e in nearby(items, at) if is_value(e.text) and re.match(r"[^=]*_\s*\{?\s*(?:0|-\s*1)\s*\}?\s*=", e.text)]
-    stated = [text for text in dict.fromkeys(stated) if any(isinstance(key, AppliedUndef) for key, _ in _assigned(text, known.model))]
-    return known_model(", ".join([known.text, *stated[:3]]), known.noise, known.where) if stated and not known.built else None
+    stated = [
+        e.text
+        for e in nearby(items, at)
+        if is_value(e.text) and re.match(r"[^=]*_\s*\{?\s*(?:0|-\s*1)\s*\}?\s*=", e.text)
+    ]
+    stated = [
+        text
+        for text in dict.fromkeys(stated)
+        if any(isinstance(key, AppliedUndef) for key, _ in _assigned(text, known.model))
+    ]
+    return (
+        known_model(", ".join([known.text, *stated[:3]]), known.noise, known.where)
+        if stated and not known.built
+        else None
+    )
 
 
 def variance_in_prose(entry: Entry) -> sp.Expr | None:

@@ -73,7 +73,9 @@ class Known:
 
     def is_same(self, other: "Known", but_for_intercept: bool = False) -> bool:
         def same(first: Model, second: Model) -> bool:
-            values = [(*m.ar, *m.ma, m.d, m.shock_scale, m.intercept * int(not but_for_intercept)) for m in (first, second)]
+            values = [
+                (*m.ar, *m.ma, m.d, m.shock_scale, m.intercept * int(not but_for_intercept)) for m in (first, second)
+            ]
             shapes = {(len(m.ar), len(m.ma), m.shock_delay, m.letters.series.lower()) for m in (first, second)}
             return len(shapes) == 1 and all(sp.expand(a - b) == 0 for a, b in zip(*values, strict=True))
 
@@ -104,7 +106,9 @@ def looks_like_a_model(draft: Draft) -> bool:
 
 
 def _is_estimate_of_a_value(name: Name) -> bool:
-    return name.accent == "hat" and leading_letter(name.subscript) is not None or isinstance(name.subscript, Group) and bool(name.subscript.given)
+    return (name.accent == "hat" and leading_letter(name.subscript) is not None) or (
+        isinstance(name.subscript, Group) and bool(name.subscript.given)
+    )
 
 
 def equations_in(draft: Draft) -> Iterator[str]:
@@ -118,7 +122,9 @@ def equations_in(draft: Draft) -> Iterator[str]:
 def numerals(draft: Draft) -> set[str]:
     """Return the numbers that are coefficients, and not dates or powers."""
     assert draft.tree is not None
-    scripts = [x.subscript if isinstance(x, Name) else x.exponent for x in draft.tree.walk() if isinstance(x, Name | Power)]
+    scripts = [
+        x.subscript if isinstance(x, Name) else x.exponent for x in draft.tree.walk() if isinstance(x, Name | Power)
+    ]
     inside = {id(part) for script in scripts if script is not None for part in script.walk()}
     return {x.text for x in draft.tree.walk() if isinstance(x, Number) and id(x) not in inside} - {"1"}
 
@@ -176,6 +182,8 @@ def _polynomial(letter: str, order: str, sign: str) -> str:
     name = _tex(letter)
     if not order.isdecimal():
         return rf"(1 {sign} {name}_1 L {sign} \dots {sign} {name}_{order} L^{order})"
-    terms = [f"{name}_{{{lag}}} L^{{{lag}}}" if lag > 9 else f"{name}_{lag} L^{lag}" for lag in range(1, int(order) + 1)]
+    terms = [
+        f"{name}_{{{lag}}} L^{{{lag}}}" if lag > 9 else f"{name}_{lag} L^{lag}" for lag in range(1, int(order) + 1)
+    ]
     terms[:1] = [f"{name} L" if order == "1" else f"{name}_1 L"] * bool(terms)
     return f"({f' {sign} '.join(['1', *terms])})" if terms else ""

@@ -87,7 +87,9 @@ def _with_chains_joined(pieces: Iterable[Piece]) -> Iterator[Piece]:
             gap = "".join(part.text for part in between if isinstance(part, Prose))
             if held and (joint := _joint(held, gap, piece)):
                 where = Location(held.where.source, (held.where.span[0], piece.where.span[1]))
-                held = replace(held, where=where, body=held.body + joint + piece.body, labels=held.labels + piece.labels)
+                held = replace(
+                    held, where=where, body=held.body + joint + piece.body, labels=held.labels + piece.labels
+                )
                 yield from (part for part in between if isinstance(part, Comment))
                 between = []
                 continue
@@ -111,7 +113,7 @@ def _joint(first: Math, gap: str, second: Math) -> str:
     if gap.strip() == "=":
         return " = "
     if re.match(EQUALS, start):
-        return r" \\ " * (words < 12 and first.is_display and "$" not in gap or words == 0)
+        return r" \\ " * ((words < 12 and first.is_display and "$" not in gap) or words == 0)
     is_open = re.search(r"[=+-]\s*$", first.body.text) or (start[:1] == "+" and second.is_display)
     return r" \\ & " * bool(is_open and words == 0)
 
@@ -131,7 +133,9 @@ def _attach_ranges(items: list[Item]) -> None:
         # In "A, and for k > 1, B" the range is that of B.
         opens = bool(later) and cues.word_count(entry.after) == 0 and (entry.after.strip() or later[0].math.is_display)
         for other in earlier if is_trailing and not (earlier and _ends_sentence(earlier[0])) else ():
-            other.ranges.insert(len(other.ranges) if opens and cues.word_count(entry.before) > 1 else 0, entry.relation.whole)
+            other.ranges.insert(
+                len(other.ranges) if opens and cues.word_count(entry.before) > 1 else 0, entry.relation.whole
+            )
         for other in later if _is_one_sentence(entry.after) and cues.word_count(entry.after) <= 20 else ():
             other.ranges.append(entry.relation.whole)
 

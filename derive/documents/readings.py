@@ -64,7 +64,9 @@ class Trial:
         reason, text = reason.replace(UNREAD, "?"), self.draft.written + text[len(self.draft.chain) :]
         return replace(found, reason=reason[0].upper() + reason[1:], text=text, model=known.shown)
 
-    def decided(self, first: Reading, others: Iterable[Reading], doubt_of: Callable[[Failure | None], str]) -> tuple[Result, Reading]:
+    def decided(
+        self, first: Reading, others: Iterable[Reading], doubt_of: Callable[[Failure | None], str]
+    ) -> tuple[Result, Reading]:
         """Return the result, with the reading that it rests on. A doubt bars a refutation."""
         found = self.under(first)
         if found.verdict == VERIFIED:
@@ -76,7 +78,9 @@ class Trial:
             second = self.under(other)
             if second.verdict == VERIFIED and other.is_stated:
                 note = f"it is about {other}"
-                second = replace(second, reason=f"{second.reason} Taken from the text: {other}.", assumed=(*second.assumed, note))
+                second = replace(
+                    second, reason=f"{second.reason} Taken from the text: {other}.", assumed=(*second.assumed, note)
+                )
                 return self.result(second, other), other
             if second.verdict == VERIFIED:
                 barred = f"it holds for {other}"

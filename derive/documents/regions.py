@@ -29,8 +29,13 @@ def bounds_from(items: Sequence[Item], at: int) -> list[Entry]:
     for item in items[at : at + 12]:
         if not isinstance(item, Entry) or not is_bound(item):
             break
-        is_list = re.search(r"\n\s*(?:[-*+•]|\(?\d+[.)]|\\item)", item.before) or cues.first_sentence(item.before) == item.before
-        if run and (cues.word_count(item.before) > _MOST_WORDS_BETWEEN or not is_list or cues.NEGATED.search(item.before)):
+        is_list = (
+            re.search(r"\n\s*(?:[-*+•]|\(?\d+[.)]|\\item)", item.before)
+            or cues.first_sentence(item.before) == item.before
+        )
+        if run and (
+            cues.word_count(item.before) > _MOST_WORDS_BETWEEN or not is_list or cues.NEGATED.search(item.before)
+        ):
             break
         run.append(item)
     return run
@@ -44,11 +49,15 @@ def property_of(run: list[Entry]) -> tuple[str, str] | None:
         places = {name: found.start() for name, words in cues.PROPERTIES.items() for found in words.finditer(prose)}
         if places:
             whole = " ".join([prose, *(entry.before for entry in run[1:])])
-            return None if cues.NEGATED.search(cues.last_sentence(prose)) else (max(places, key=places.__getitem__), whole)
+            return (
+                None if cues.NEGATED.search(cues.last_sentence(prose)) else (max(places, key=places.__getitem__), whole)
+            )
     return None
 
 
-def judged_region(run: list[Entry], name: str, prose: str, reading: Reading, seconds: float, is_firm: bool) -> Result | None:
+def judged_region(
+    run: list[Entry], name: str, prose: str, reading: Reading, seconds: float, is_firm: bool
+) -> Result | None:
     """Return None for what may be just an assumption, such as 0 < phi < 1."""
     parts = [part for entry in run for part in (entry.relation.whole, *entry.relation.conditions)]
     joined = Traced.joined(part + ", " for part in parts)[:-2]
@@ -59,13 +68,15 @@ def judged_region(run: list[Entry], name: str, prose: str, reading: Reading, sec
         return Trial(Draft(claim, claim.text, None), source, (), seconds)
 
     found = trial("iff").under(reading)
-    is_exact, is_display = cues.EXACTLY.search(prose), run[0].math.is_display
+    is_exact, is_display = bool(cues.EXACTLY.search(prose)), run[0].math.is_display
     if found.verdict == REFUTED and not is_exact and cues.SUFFICIENT.search(prose):
         is_exact, found = True, trial("if").under(reading)
     if found.verdict == REFUTED and not (is_exact and is_firm):
         if not is_exact and trial("only if").under(reading).verdict == VERIFIED and not is_display:
             return None
-        found = undecided(found, f"these are not the conditions for {reading} to be {name}, but may not be meant as such")
-    if found.verdict != VERIFIED and not (is_exact or is_display) or found.reason.startswith("Unknown"):
+        found = undecided(
+            found, f"these are not the conditions for {reading} to be {name}, but may not be meant as such"
+        )
+    if (found.verdict != VERIFIED and not (is_exact or is_display)) or found.reason.startswith("Unknown"):
         return None
     return Result(Location(source, joined.span), replace(found, span=None), reading.known.where)

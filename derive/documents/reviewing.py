@@ -24,10 +24,10 @@ from derive.documents.steering import Steering
 from derive.errors import ArmaError
 from derive.formal import MOMENTS, Called, Forecast, ForecastError, Formal
 from derive.letters import GREEK, spelling_key
-from derive.notation.reader import LAG
 from derive.limits import CLAIM_SECONDS
 from derive.model import Model
 from derive.notation.dated import SHOCKS
+from derive.notation.reader import LAG
 from derive.notation.syntax import Group, Name, Node, Product
 from derive.verify.subjects import Subject
 from derive.verify.verdict import UNDECIDED, VERIFIED
@@ -81,14 +81,18 @@ class _Relation:
 
     def result(self) -> Result:
         context, entry, scope = self.context, self.context.entry, self.context.scope
-        scope.mention(entry.before, cues.last_sentence(entry.before) + entry.text * (r"\sim" in entry.text), entry.where)
+        scope.mention(
+            entry.before, cues.last_sentence(entry.before) + entry.text * (r"\sim" in entry.text), entry.where
+        )
         if entry.is_range:
             return context.unjudged("it gives a range or a value")
         if regions.is_bound(entry):
             return self._region() or context.unjudged("it is a condition")
         if not entry.relation.is_equation and not (entry.relation.is_inequality and mentions_quantity(entry.text)):
             return context.unjudged(context.used.get(entry, "it is no equation"))
-        if not entry.relation.is_equation and re.search(r"\\infty\s*$", entry.text) or re.search(r"H_\{?[01aA]\}?\W*$", entry.lead + entry.math.body.text[:4]):
+        if (not entry.relation.is_equation and re.search(r"\\infty\s*$", entry.text)) or re.search(
+            r"H_\{?[01aA]\}?\W*$", entry.lead + entry.math.body.text[:4]
+        ):
             return context.unjudged("it is a condition")
         if _VECTORS.search(entry.text):
             scope.is_obscured |= not _MOMENT.search(entry.text)
@@ -121,7 +125,9 @@ class _Relation:
             return self._judged(draft, same, is_derived=True)
         kinship = equations.kinship(context, draft, known)
         if old and kinship is not Kinship.DERIVED and not known.is_endless and context.look(draft, old).fits:
-            first_link = replace(context.entry.relation, sides=context.entry.relation.sides[:2], signs=context.entry.relation.signs[:1])
+            first_link = replace(
+                context.entry.relation, sides=context.entry.relation.sides[:2], signs=context.entry.relation.signs[:1]
+            )
             holds = context.trial(draft_of(first_link)).under(context.reading(old)).verdict == VERIFIED
             kinship = Kinship.DERIVED if holds and known.stems <= old.stems and scope.is_adjacent else kinship
         if old and kinship is Kinship.DERIVED:
@@ -155,17 +161,32 @@ class _Relation:
         if found is None:
             return self._without_model(draft)
         known, look = found
-        if looks_like_a_model(draft) and len(look.sides) > 2 and not look.sides[-1] is None and _only_shocks(look, known) and not equations.is_consequence(context) and not look.used(known.model):
+        if (
+            looks_like_a_model(draft)
+            and len(look.sides) > 2
+            and look.sides[-1] is not None
+            and _only_shocks(look, known)
+            and not equations.is_consequence(context)
+            and not look.used(known.model)
+        ):
             rest = replace(entry.relation, sides=entry.relation.sides[1:], signs=entry.relation.signs[1:])
-            return self._judged(draft_of(rest), known, is_derived=True) if scope.is_adjacent else context.unjudged("no model is in sight")
+            return (
+                self._judged(draft_of(rest), known, is_derived=True)
+                if scope.is_adjacent
+                else context.unjudged("no model is in sight")
+            )
         if (meaning := self._meaning(entry, draft, known)) is not None:
             return self._definition(draft, known, look, meaning)
-        is_unread_model = looks_like_a_model(draft) and _has_a_shock(draft) and (not look.fits or bool(NAMED_POLYNOMIAL.search(entry.text)))
-        if (rest := _without_names(entry.relation, draft, look)) is not None:
+        is_unread_model = (
+            looks_like_a_model(draft)
+            and _has_a_shock(draft)
+            and (not look.fits or bool(NAMED_POLYNOMIAL.search(entry.text)))
+        )
+        if (unnamed := _without_names(entry.relation, draft, look)) is not None:
             scope.is_obscured |= is_unread_model and look.unknown[0]
-            if len(rest.sides) < 2:
+            if len(unnamed.sides) < 2:
                 return context.unjudged("it defines a symbol")
-            draft = draft_of(rest)
+            draft = draft_of(unnamed)
             look = context.look(draft, known) if draft.tree else look
         if _is_about_estimates(draft, known, look):
             return context.unjudged("it is about estimates")
@@ -175,7 +196,11 @@ class _Relation:
         result = self._judged(draft, known)
         if is_unread_model and result.verdict.verdict == UNDECIDED:
             scope.is_obscured = True
-            return context.unjudged("it gives a model that is not written out in a way that can be read") if not scope.is_listing or NAMED_POLYNOMIAL.search(entry.text) else result
+            return (
+                context.unjudged("it gives a model that is not written out in a way that can be read")
+                if not scope.is_listing or NAMED_POLYNOMIAL.search(entry.text)
+                else result
+            )
         return result
 
     def _without_model(self, draft: Draft) -> Result:
@@ -195,14 +220,20 @@ class _Relation:
             meaning = meaning_of(f"{sides[0].text} = {sides[1].text}")
         except ArmaError:
             return None
-        is_new_series = meaning.letter == "y" != known.model.letters.series.lower() and meaning.is_dated and "y" not in meaning.uses
+        is_new_series = (
+            meaning.letter == "y" != known.model.letters.series.lower() and meaning.is_dated and "y" not in meaning.uses
+        )
         is_new_series &= known.model.letters.series in meaning.uses
         is_unknown = look_at(draft, known.subjects[-1], ()).unknown[0] or is_new_series
         is_estimator = re.search("(?:hat|tilde|bar)$", meaning.letter) and not meaning.is_dated
         if not entry.relation.is_equation or not is_unknown or is_estimator or meaning.letter in _KEEP_THEIR_MEANING:
             return None
         look = look_at(draft, known.subjects[-1], self.context.definitions.needed_by(meaning.uses, without=meaning.key))
-        if look.sides[1] is None or (look.unknown[1] and not meaning.has_arguments) or meaning.letter in known.stems and not meaning.is_dated and "_" not in meaning.key:
+        if (
+            look.sides[1] is None
+            or (look.unknown[1] and not meaning.has_arguments)
+            or (meaning.letter in known.stems and not meaning.is_dated and "_" not in meaning.key)
+        ):
             return None
         is_lasting = is_quantity(look.sides[1]) and not look.sides[1].free_symbols & set(known.model.dynamic_parameters)
         return replace(meaning, is_lasting=is_lasting and meaning.has_arguments)
@@ -228,20 +259,24 @@ class _Relation:
             with suppress(ArmaError):
                 meaning = meaning_of(f"{entry.relation.sides[0].text} = {entry.relation.sides[1].text}")
                 is_new = meaning.key not in context.definitions.meanings or not meaning.has_arguments
-                if meaning.letter in wanted and is_new and meaning.letter not in _letters_of_head(draft):
-                    if found := self._meaning(entry, other, known):
-                        context.definitions.add(found)
-                        context.used |= {entry: "it defines a symbol"} if len(entry.relation.sides) == 2 else {}
+                is_wanted = meaning.letter in wanted and is_new and meaning.letter not in _letters_of_head(draft)
+                if is_wanted and (found := self._meaning(entry, other, known)):
+                    context.definitions.add(found)
+                    context.used |= {entry: "it defines a symbol"} if len(entry.relation.sides) == 2 else {}
 
     def _following(self) -> Iterator[tuple[Entry, Draft]]:
         context = self.context
         for item in context.items[context.at + 1 : context.at + 12]:
-            if not isinstance(item, Entry) or cues.word_count(item.before) > 2 or cues.first_sentence(item.before) != item.before:
+            if (
+                not isinstance(item, Entry)
+                or cues.word_count(item.before) > 2
+                or cues.first_sentence(item.before) != item.before
+            ):
                 break
             is_apart = item.math is not context.entry.math or item.relation.words.strip()
-            if is_apart and item.relation.is_equation and not item.is_range and item not in context.used:
-                if (draft := draft_of(item.relation)).tree:
-                    yield item, draft
+            is_free = is_apart and item.relation.is_equation and not item.is_range and item not in context.used
+            if is_free and (draft := draft_of(item.relation)).tree:
+                yield item, draft
 
 
 def _letters_of_head(draft: Draft) -> set[str]:
@@ -252,16 +287,25 @@ def _letters_of_head(draft: Draft) -> set[str]:
 def _without_names(relation: Relation, draft: Draft, look: Look) -> Relation | None:
     """Return a chain without the sides that only give it a name, if it has any."""
     assert draft.tree is not None
+    sides = draft.tree.sides
 
     def is_name(side: Node) -> bool:
-        head = side.factors[0] if isinstance(side, Product) and isinstance(side.factors[-1], Group) and len(side.factors) == 2 else side
-        is_slip = isinstance(head, Name) and spelling_key(head.text) in (*COEFFICIENTS, "sigma") and side is not draft.tree.sides[0]
+        head = (
+            side.factors[0]
+            if isinstance(side, Product) and isinstance(side.factors[-1], Group) and len(side.factors) == 2
+            else side
+        )
+        is_slip = (
+            isinstance(head, Name) and spelling_key(head.text) in (*COEFFICIENTS, "sigma") and side is not sides[0]
+        )
         return isinstance(head, Name) and not is_slip and head.text not in _KEEP_THEIR_MEANING[:-3]
 
-    kept = [at for at, side in enumerate(draft.tree.sides) if not (look.unknown[at] and is_name(side))]
+    kept = [at for at, side in enumerate(sides) if not (look.unknown[at] and is_name(side))]
     if len(kept) == len(relation.sides) or not relation.is_equation:
         return None
-    return replace(relation, sides=[relation.sides[at] for at in kept], signs=[relation.signs[at - 1] for at in kept[1:]])
+    return replace(
+        relation, sides=[relation.sides[at] for at in kept], signs=[relation.signs[at - 1] for at in kept[1:]]
+    )
 
 
 def _only_shocks(look: Look, known: Known) -> bool:
@@ -272,8 +316,15 @@ def _only_shocks(look: Look, known: Known) -> bool:
 
 def _is_about_estimates(draft: Draft, known: Known, look: Look) -> bool:
     marked = [name for name in draft.names if name.accent in ("hat", "tilde") and name.text in GREEK]
-    is_estimate = any(spelling_key(name.text) not in SHOCKS and spelling_key(name.spelled) not in known.stems for name in marked)
-    return is_estimate and not look.read.has(Forecast) and not re.search("[aA][vV]ar", draft.chain.text) and not look.read.has(Called)
+    is_estimate = any(
+        spelling_key(name.text) not in SHOCKS and spelling_key(name.spelled) not in known.stems for name in marked
+    )
+    return (
+        is_estimate
+        and not look.read.has(Forecast)
+        and not re.search("[aA][vV]ar", draft.chain.text)
+        and not look.read.has(Called)
+    )
 
 
 def _has_a_shock(draft: Draft) -> bool:
@@ -288,13 +339,16 @@ def _why_no_claim(context: Context, draft: Draft, known: Known, look: Look) -> s
     """Return why a relation says nothing about the model, if it does not."""
     meant = [side for side, is_unknown in zip(look.sides, look.unknown, strict=True) if not is_unknown]
     heads = look.sides[:-1]
-    if givens.is_value(context.entry.text) and all(x is None or isinstance(x, AppliedUndef | Coefficient) or x.is_Symbol or (x.is_Pow and x.base.is_Symbol) for x in heads):
+    if givens.is_value(context.entry.text) and all(
+        x is None or isinstance(x, AppliedUndef | Coefficient) or x.is_Symbol or (x.is_Pow and x.base.is_Symbol)
+        for x in heads
+    ):
         return "it gives a value"
     if not context.entry.relation.is_equation and any(_is_random(side) for side in look.read):
         return "it is a condition"
     if not any(map(is_quantity, meant)):
-        is_algebra = look.fits and None not in look.sides and look.used(known.model) and not look.sides[0].is_Symbol
-        is_identity = is_algebra and not any(side.is_number for side in look.sides[1:] if len(look.sides) == 2)
+        is_algebra = look.fits and None not in look.sides and look.used(known.model) and not look.read[0].is_Symbol
+        is_identity = is_algebra and not any(side.is_number for side in look.read[1:] if len(look.sides) == 2)
         return "" if is_identity and context.scope.is_adjacent else "it is not about a model"
     if not context.scope.is_adjacent and not look.used(known.model):
         return "no model is in sight"

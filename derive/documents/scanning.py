@@ -19,7 +19,9 @@ from derive.limits import MAX_INCLUDED_FILES, MAX_NESTING, MAX_TEXT_LENGTH
 # Takes the name in an \input and the source that holds it. It raises `ArmaError` for a file that it will not give.
 Loader = Callable[[str, Source], Source]
 
-_ENVIRONMENTS = r"(?:equation|align|alignat|flalign|gather|multline|eqnarray|IEEEeqnarray|displaymath|math|dmath|aligned)\*?"
+_ENVIRONMENTS = (
+    r"(?:equation|align|alignat|flalign|gather|multline|eqnarray|IEEEeqnarray|displaymath|math|dmath|aligned)\*?"
+)
 _LEVELS = ("part", "chapter", "section", "subsection", "subsubsection", "frametitle", "paragraph")
 _EVENTS = (
     rf"(?P<definition>{DEFINITION})|(?P<opener>\$\$|\$|\\\\?[\[(](?![0-9.]+[a-z]{{2}}\])|\\begin\{{{_ENVIRONMENTS}\}})"
@@ -30,14 +32,19 @@ _EVENTS = (
 )
 _LATEX = re.compile(_EVENTS.replace(r"\\\\?[\[(]", r"\\[\[(]"))
 _MARKDOWN = re.compile(
-    r"^ {0,3}(?P<hashes>#{1,6})(?=[ \t]|[^\x00-\x7f])|^(?P<underlined>)(?=[^\n$\\]{1,100}\n(?P<rule>={3,}|-{3,})[ \t]*$)"
+    r"^ {0,3}(?P<hashes>#{1,6})(?=[ \t]|[^\x00-\x7f])"
+    r"|^(?P<underlined>)(?=[^\n$\\]{1,100}\n(?P<rule>={3,}|-{3,})[ \t]*$)"
     r"|^(?P<numbered>[0-9]{1,2}(?:\.[0-9]{1,2}){0,3}) (?=[^\W\d][^\n]{0,80}(?<![.,:;])$)"
     rf"|<h(?P<html>[1-6])\b[^<>\n]*>|^:{{3,}} *\{{[#.]?(?P<division>(?:{BLOCKS})\b[^\n]*)|{_EVENTS}",
     re.MULTILINE,
 )
 _CLOSERS = {"$$": "$$", "$": "$", r"\[": r"\]", r"\(": r"\)", r"\\[": r"\\]", r"\\(": r"\\)"}
-_IN_WORDS = re.compile(r"\\(?:\w*text\w*|[mh]box|math\w+|operatorname|label|tag|begin|end)\*?\s*\{(?:[^{}]|\{[^{}]*\})*\}")
-_NOT_WORDS = re.compile(rf"\\[a-zA-Z]+|:label:.*|%.*|\(\\#[^()]*\)|\b(?:{'|'.join(GREEK)}|var|cov|corr|exp|log|max|min)\b")
+_IN_WORDS = re.compile(
+    r"\\(?:\w*text\w*|[mh]box|math\w+|operatorname|label|tag|begin|end)\*?\s*\{(?:[^{}]|\{[^{}]*\})*\}"
+)
+_NOT_WORDS = re.compile(
+    rf"\\[a-zA-Z]+|:label:.*|%.*|\(\\#[^()]*\)|\b(?:{'|'.join(GREEK)}|var|cov|corr|exp|log|max|min)\b"
+)
 _SENTENCE = re.compile(r"(?:\b[^\W\d_]{2,}[,.]? +){2}[^\W\d_]{3,}|[\u3040-\u9fff]{6}|\$|^#+ |\\(?:item|section)", re.M)
 _WORD = re.compile(r"(?<![\w{^])(?:[^\W\d_A-Z]{3,}|or|if|is|so|et|ou)(?![\w(\[^])|[\u3000-\u9fff\uff0c]|^[\s,.;:)]*$")
 _LABEL = re.compile(r"\\(?:label|tag\*?)\s*\{([^{}]*)\}|\(\\#([^()]*)\)|:label:\s*(\S+)|\\q?quad\s*\(([0-9.]+[a-z]?)\)")
@@ -169,9 +176,13 @@ def _is_mathematics(content: str, opener: str, following: str) -> bool:
     if not bare.strip() or _SENTENCE.search(bare):
         return False
     if opener == "$":
-        return not has_gap and not (_WORD.search(bare) and (content != content.strip() or not re.search("[=_]", content)))
+        return not has_gap and not (
+            _WORD.search(bare) and (content != content.strip() or not re.search("[=_]", content))
+        )
     # After a gap, a partner with a formula right behind it is the start of the next display.
-    return not has_gap or not (re.match(r"[ \t]*\n?[^\n$]*[=\\]", following) or ("=" not in bare and _WORD.search(bare)))
+    return not has_gap or not (
+        re.match(r"[ \t]*\n?[^\n$]*[=\\]", following) or ("=" not in bare and _WORD.search(bare))
+    )
 
 
 def _heading(text: str, found: re.Match[str], where: Location) -> Heading | None:

@@ -92,12 +92,16 @@ class Scope:
         """Note that the text is about this model here."""
         self.is_confirmed = True
         if known.is_named:
-            self.cues[:1] = [replace(cue, is_mention=False, part=self.part) if cue.is_mention else cue for cue in self.cues[:1]]
+            self.cues[:1] = [
+                replace(cue, is_mention=False, part=self.part) if cue.is_mention else cue for cue in self.cues[:1]
+            ]
             self.crossed = []
             return
         old = next((cue for cue in self.cues if cue.subject is known), None)
         self.cues = [cue for cue in self.cues if cue is not old and not cue.is_mention]
-        self._put_first(old if old and self._is_inside(old) and not old.is_mention else Cue(known, known.where, self.part))
+        self._put_first(
+            old if old and self._is_inside(old) and not old.is_mention else Cue(known, known.where, self.part)
+        )
         self.is_obscured = False
 
     def _put_first(self, cue: Cue) -> None:
@@ -110,7 +114,9 @@ class Scope:
     @property
     def is_firm(self) -> bool:
         """Whether the text is still in the part that gave the first cue, and has not started an exercise of its own."""
-        is_apart = self.is_obscured or any(heading.level == BLOCK_LEVEL and heading.title is not None for heading in self.crossed)
+        is_apart = self.is_obscured or any(
+            heading.level == BLOCK_LEVEL and heading.title is not None for heading in self.crossed
+        )
         return bool(self.cues) and self._is_inside(self.cues[0]) and (self.is_pinned or not is_apart)
 
     @property
@@ -134,9 +140,11 @@ class Scope:
                 yield cue.subject
                 continue
             defined = [known for known in self.history[::-1] if known.name == cue.subject and not known.is_endless]
-            general = [known for known in defined if not known.is_numeric or not cue.subject.d == "0"]
+            general = [known for known in defined if not known.is_numeric or cue.subject.d != "0"]
             yield from (*general[:3], *[known for known in defined if known not in general][:1])
-            if not general or not any(draft.letters & known.stems for known in general) and draft.letters & {"phi", "theta"}:
+            if not general or (
+                not any(draft.letters & known.stems for known in general) and draft.letters & {"phi", "theta"}
+            ):
                 yield from self.named(cue.subject, draft, cue.where)
 
     def named(self, name: ModelName, draft: Draft, where: Location) -> Iterator[Known]:

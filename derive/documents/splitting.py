@@ -106,7 +106,9 @@ def relations_in(body: Traced) -> list[Relation]:
             last.conditions.append(text)
         elif last and not (_NUMBER.fullmatch(text.text) or _is_only_words(text.text) or _DOTS.fullmatch(text.text)):
             is_apart = marks & {"text", "arrow"} and not is_range(text.text)
-            last.doubt = last.doubt or ("" if is_apart else f"what follows it, {' '.join(text.text.split())}, was not read")
+            last.doubt = last.doubt or (
+                "" if is_apart else f"what follows it, {' '.join(text.text.split())}, was not read"
+            )
     return relations
 
 

@@ -27,11 +27,13 @@ class Steering:
         self._ignored = [item for item in self.context.items if isinstance(item, Comment) and item.command == "ignore"]
 
     def obey(self, comment: Comment) -> list[Note]:
-        """Refuse a comment that cannot be obeyed, since the verdicts after it would not be those that were asked for."""
+        """Refuse a comment that cannot be obeyed, since the verdicts after it would not be the ones asked for."""
         context, argument = self.context, comment.argument
         try:
             if comment.command not in COMMANDS:
-                raise ArmaError(f"unknown comment arma: {comment.command}", hint=f"The comments are: {', '.join(COMMANDS)}.")
+                raise ArmaError(
+                    f"unknown comment arma: {comment.command}", hint=f"The comments are: {', '.join(COMMANDS)}."
+                )
             if comment.command == "model":
                 self._pin(Known(argument.strip("$ "), None, comment.where))
             elif comment.command == "observe":
@@ -77,6 +79,8 @@ class Steering:
         if around.strip(" \t$") and not re.fullmatch(r"\s*\\(?:[\[\]]|(?:begin|end)\{\w+\*?\})\s*", around):
             return where.line <= line <= where.end_line
         if around.strip() or math.span[0] < start < math.span[1]:
-            return math.line <= line <= math.end_line and (bool(around.strip()) or where.line <= line + 1 <= where.end_line)
+            return math.line <= line <= math.end_line and (
+                bool(around.strip()) or where.line <= line + 1 <= where.end_line
+            )
         gap = source.text[end : min(math.span[0], end + 2_000)] if end <= math.span[0] <= end + 2_000 else None
         return gap is not None and "\n" not in gap.strip().lstrip("`mathM{}\n")

@@ -49,7 +49,9 @@ _RESPELLED = {
     r"\\(?:given)(?![a-zA-Z])": "|",
 }
 _LETTER_MACRO = re.compile(r"\\(?:c|cal|bb|mc)?([FHINZ]|WN)(?![a-zA-Z])|\\(iid|IID|MSE)(?![a-zA-Z])")
-_DECIMAL_COMMA = re.compile(r"(?<![\d.,_^])\d+(?P<comma>,)\d+(?![\d.]|\s*(?:,\s*(?:\d|\\[lc]?dots|\.\.|\\pm)|\\[lc]?dots))")
+_DECIMAL_COMMA = re.compile(
+    r"(?<![\d.,_^])\d+(?P<comma>,)\d+(?![\d.]|\s*(?:,\s*(?:\d|\\[lc]?dots|\.\.|\\pm)|\\[lc]?dots))"
+)
 _DOTS = r"(?:\\[lc]?dots(?![a-zA-Z])|\.\.\.)"
 _DOTS_WITHOUT_SIGN = re.compile(
     rf"(?P<before>[-+])\s*{_DOTS}(?=\s*\\(?:var)?(?:phi|theta|psi|alpha|beta|Phi|Theta))|(?<=[\w}}])\s*{_DOTS}\s*(?P<after>[-+])"
@@ -67,7 +69,10 @@ def tidied(body: Traced) -> Traced:
     for pattern, spelling in _RESPELLED.items():
         body = body.sub(pattern, spelling)
     body = body.sub(_LETTER_MACRO, lambda found: f" {found[1] or found[2]}")
-    body = body.sub(_DOTS_WITHOUT_SIGN, lambda found: rf"{found['before'] or found['after']} \dots {found['before'] or found['after']}")
+    body = body.sub(
+        _DOTS_WITHOUT_SIGN,
+        lambda found: rf"{found['before'] or found['after']} \dots {found['before'] or found['after']}",
+    )
     body = _rewritten(body, TEXT, _with_mathematics_outside)
     body = _rewritten(body, _DECIMAL_COMMA, _with_decimal_point)
     body = _rewritten(body, _MARKED, _with_dot)
@@ -129,7 +134,10 @@ def _with_decimal_point(body: Traced, found: re.Match[str]) -> Traced:
 
 def _with_dot(body: Traced, found: re.Match[str]) -> Traced:
     """A star or a dagger makes another series of a letter. An accent does that too, and the reader knows accents."""
-    letter, date = body[slice(*found.span("letter"))], body[slice(*found.span("before" if found["before"] else "after"))]
+    letter, date = (
+        body[slice(*found.span("letter"))],
+        body[slice(*found.span("before" if found["before"] else "after"))],
+    )
     return _between(r"\dot{", letter, "}") + date
 
 

@@ -132,7 +132,11 @@ class ExpressionReader(Reader):
         operator = self.lag_operator(node)
         if operator is not None:
             return operator
-        if key != "pi" and node.subscript is None and (key in _SEQUENCES or key in _MOMENTS or key in self._processes or key in CALLED):
+        if (
+            key != "pi"
+            and node.subscript is None
+            and (key in _SEQUENCES or key in _MOMENTS or key in self._processes or key in CALLED)
+        ):
             what = "a date" if key in self._processes else "an argument in brackets"
             raise self.error(f"{node.text} needs {what}", node)
         if leading_letter(node.subscript) == model.letters.time:

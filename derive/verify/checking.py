@@ -59,13 +59,17 @@ def check(
     for text in (claim, noise or "", macros or "", *texts):
         if not isinstance(text, str) or len(text) > 10 * MAX_TEXT_LENGTH:
             raise ArmaError(f"expected text of a modest length, not {str(text)[:60]!r}")
-    if not 0 < seconds < 10**6:
-        raise ArmaError(f"the time budget must be a positive number of seconds, not {seconds}")
+    check_budget(seconds)
     known = read_macros(macros or "")
     subject = expanded(model, known) if isinstance(model, str) else model
     meanings = [expanded(text, known) for text in texts]
     found = examined(subject, expanded(claim, known), noise and expanded(noise, known), meanings, values or {}, seconds)
     return replace(found, model=model if isinstance(model, str) else "")
+
+
+def check_budget(seconds: float) -> None:
+    if not 0 < seconds < 10**6:
+        raise ArmaError(f"the time budget must be a positive number of seconds, not {seconds}")
 
 
 def examined(

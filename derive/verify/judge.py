@@ -116,8 +116,8 @@ def _with_range(link: Link) -> Finding:
     if not link.unsaid:
         found = _decided(link)
         below = [k for k in link.indices if k not in link.signed and link.mask.xreplace({k: -sp.S.One}) is sp.true]
-        lags = link.universal.intersection(below) if link.sides.has(*_EVEN) else frozenset()
-        if found.verdict == VERIFIED and lags and sampled(replace(link, signed=link.signed | lags), 2, 14, 29).failure:
+        even = link.universal.intersection(below) if link.sides.has(*_EVEN) else frozenset()
+        if found.verdict == VERIFIED and even and sampled(replace(link, signed=link.signed | even), 2, 14, 29).failure:
             return Finding(UNDECIDED, "it is stated for all lags, and holds only for those that are not negative")
         return replace(found, assumed=tuple(f"{index} >= 0" for index in below))
     letters = ", ".join(sorted(f"|{index}|" if index in link.signed else index.name for index in link.unsaid))

@@ -25,7 +25,11 @@ def with_plain_sums(sides: sp.Tuple, model: Model) -> sp.Tuple:
     if model.start is None or not model.start.shocks:
         sides = sides.replace(lambda x: isinstance(x, Series), lambda x: _with_shocks_paired(x, model))
     inside = {series for moment in sides.atoms(*MOMENTS) for series in moment.atoms(Series)}
-    moved = {series: _as_the_series(series, model) for series in inside if len(series.free_symbols - set(model.parameters)) > 1}
+    moved = {
+        series: _as_the_series(series, model)
+        for series in inside
+        if len(series.free_symbols - set(model.parameters)) > 1
+    }
     if any(new != old for old, new in moved.items()):
         sides = sides.xreplace({series: _as_the_series(series, model) for series in inside})
     return _without_sums_of_shocks(sides, model)
@@ -50,7 +54,8 @@ def _with_shocks_paired(series: Series, model: Model) -> sp.Expr:
         shocks = factor.args if is_pair else factor.args[0].args if is_product else ()
         if len(shocks) != 2 or any(shock.func != model.e for shock in shocks) or type(series) is not Series:
             continue
-        gap = sp.expand(shocks[0].args[0] - shocks[1].args[0])
+        dates = [shock.args[0] for shock in shocks]
+        gap = sp.expand(dates[0] - dates[1])
         if abs(slope := gap.diff(counter)) == 1:
             place = sp.expand(counter - gap / slope)
             value = (term / factor).xreplace({counter: place}) * model.sigma2

@@ -96,7 +96,9 @@ class Values:
         last = self._value(formal.Pacf(count))
         if lag == count:
             return last
-        return self._value(PredictorWeight(count - 1, lag)) - last * self._value(PredictorWeight(count - 1, count - lag))
+        return self._value(PredictorWeight(count - 1, lag)) - last * self._value(
+            PredictorWeight(count - 1, count - lag)
+        )
 
     def _series(self, node: Series) -> sp.Expr:
         term, counter, first, last = node.args

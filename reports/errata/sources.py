@@ -42,9 +42,16 @@ class Document:
     folder: Path
     included: set[Path] = field(default_factory=set)
 
+    @staticmethod
+    def of(text: str, name: str) -> "Document":
+        """Return text that came from no file."""
+        return _document(text.encode(errors="replace"), name, Path(name), is_piped=True)
+
     def load(self, name: str, parent: Source) -> Source:
         root = Path(os.path.realpath(self.folder))
-        tried = [folder / (name + suffix) for folder in (self.folder, Path(parent.name).parent) for suffix in (".tex", "")]
+        tried = [
+            folder / (name + suffix) for folder in (self.folder, Path(parent.name).parent) for suffix in (".tex", "")
+        ]
         inside = [path for path in tried if Path(os.path.realpath(path)).is_relative_to(root)]
         if not inside:
             raise ArmaError("it lies outside the document's folder")
@@ -79,8 +86,12 @@ def _below(folder: str) -> Iterator[str]:
 
 def read_document(name: str) -> Document:
     path, is_piped = Path(name), name == STANDARD_INPUT
-    suffix, shown = path.suffix.lower(), "<stdin>" if is_piped else os.path.normpath(name)
     content = sys.stdin.buffer.read(MAX_FILE_BYTES + 1) if is_piped else _content(path)
+    return _document(content, "<stdin>" if is_piped else os.path.normpath(name), path, is_piped)
+
+
+def _document(content: bytes, shown: str, path: Path, is_piped: bool) -> Document:
+    suffix = path.suffix.lower()
     kind = next((kind for start, kind in _SIGNATURES.items() if content.startswith(start)), None)
     if unread := _UNREAD.get(suffix) or _UNREAD.get(kind or ""):
         raise ArmaError(f"{shown} is {unread[0]}, which is not read", hint=unread[1])
