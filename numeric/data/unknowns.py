@@ -104,6 +104,13 @@ class Unknowns:
             implied["slope"] = mean.diff(time)
         return found | {name: tidy(e.xreplace({time: sp.S.Zero})) for name, e in implied.items() if name not in found}
 
+    @property
+    def synonyms(self) -> list[str]:
+        """`c`, if the model has a letter of its own for the intercept."""
+        return ["c"] * (
+            self.reported["c"].is_Symbol and self.reported["c"].name != "c" and self.model.intercept.is_Symbol
+        )
+
     def report(self, point: Array, levels: Array) -> Array:
         return np.array(self._reported.on_arrays([*point, *levels]), dtype=float)
 

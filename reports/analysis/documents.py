@@ -5,11 +5,14 @@ from dataclasses import replace
 from functools import partial
 
 from derive import ArmaError
+from derive.steps.data import Plan
 from numeric.data.identification import Findings
 from numeric.data.series import Series
 from reports.analysis import figures, formulas, tables
 from reports.analysis.study import Study
 from reports.analysis.wording import beside, number, probability, sentence
+from reports.handouts.options import Front, templates_in
+from reports.handouts.whole import composed
 from reports.pages import Block, Document, Figure, Part, Table, blocks_of, math, prose
 from reports.pages.prose import Text
 
@@ -45,15 +48,14 @@ def identification_report(found: Findings) -> Document:
     return Document(prose("Choosing a model for {}", _subject(series)), blocks)
 
 
-def fit_report(study: Study, derivation: bool) -> Document:
-    from reports.handouts import handout
-
+def fit_report(study: Study, plan: Plan | None) -> Document:
+    """With no `plan` there is no derivation."""
     fitted, series, setter = study.fitted, study.series, formulas.FitFormulas(study)
     parts: list[Part] = []
     obstacle = ""
-    if derivation:
+    if plan is not None:
         try:
-            parts.append(handout(fitted.rounded_model, simulate=False, figures=False))
+            parts.append(composed([fitted.rounded_model], plan, False, Front(), templates_in(None), False, 0))
         except ArmaError as error:
             obstacle = error.message
     residuals, time = fitted.estimate.profile.residuals, f"${setter.time}$"

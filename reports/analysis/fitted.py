@@ -1,5 +1,6 @@
 """`fit` and its result."""
 
+import os
 from collections.abc import Iterable, Mapping
 from dataclasses import asdict
 from numbers import Real
@@ -21,6 +22,8 @@ from reports.analysis.output import Analysis
 from reports.analysis.study import Study
 from reports.analysis.terminal import screen
 from reports.analysis.wording import series_json, tests_json
+from reports.handouts.options import Names, planned
+from reports.notations import read_notation
 from reports.pages import Document
 from reports.progress import progress
 
@@ -33,6 +36,8 @@ def fit(
     trend: str | None = None,
     values: Mapping[Any, Any] | Iterable[tuple[Any, Any]] = (),
     noise: str | None = None,
+    notation: str | os.PathLike[str] | None = None,
+    symbols: Mapping[str, str] | None = None,
     aggregate: int = 1,
     skip: int = 1,
     log: bool = False,
@@ -46,16 +51,16 @@ def fit(
 ) -> "Fit":
     """Estimate a model's symbols from an array, a pandas Series or a file. `values` holds any that are known.
 
-    `evaluate`, a `holdout` or any `schemes` ask for an out-of-sample evaluation.
+    `evaluate`, a `holdout` or any `schemes` ask for an out-of-sample evaluation. The estimates and the `values` have
+    the letters and signs of the `notation`, which is as for a handout.
     """
     series = as_series(data).observed(aggregate, skip, log)
     horizon = whole(horizon, "the horizon", 1, MAX_HORIZON)
     iterations = whole(iterations, "the number of iterations", 1, 10**6)
     if not isinstance(level, Real) or not 0 < level < 1 - 1e-12:
         raise ArmaError(f"the level of an interval lies between 0 and 1, not {level}", hint="Write 95% as 0.95.")
-    symbolic, known, remarks = model_to_fit(
-        model, trend, values.items() if isinstance(values, Mapping) else values, noise
-    )
+    style, pairs = read_notation(notation, symbols), values.items() if isinstance(values, Mapping) else values
+    symbolic, known, remarks = model_to_fit(model, trend, pairs, noise, style, list(symbols or ()))
     fitted = Fitted(estimate(Sample(Unknowns(symbolic), series.values), method, iterations=iterations), known)
     tests, accuracy = fitted.residual_tests(test_lags), None
     schemes = [schemes] if isinstance(schemes, str) else list(schemes)
@@ -63,7 +68,8 @@ def fit(
         with progress("Forecasting out of sample") as advance:
             schemes = schemes or list(evaluation.SCHEMES)
             accuracy = evaluation.evaluate(fitted.estimate, horizon, holdout, schemes, iterations, advance)
-    return Fit(Study(series, fitted, tests, forecast(fitted.estimate, horizon), float(level), accuracy, remarks))
+    ahead = forecast(fitted.estimate, horizon)
+    return Fit(Study(series, fitted, tests, ahead, float(level), accuracy, remarks, style))
 
 
 class Fit(Analysis):
@@ -120,8 +126,12 @@ class Fit(Analysis):
             "notes": self.notes,
         }
 
-    def report(self, derivation: bool = True) -> Document:
-        return documents.fit_report(self._study, derivation)
+    def report(
+        self, derivation: bool = True, sections: Names | None = None, omit: Names = (), detail: str = "full"
+    ) -> Document:
+        """`sections`, `omit` and `detail` shape the derivation, as they do a handout."""
+        plan = planned(self._study.notation, sections, omit, detail, None, None)
+        return documents.fit_report(self._study, plan if derivation else None)
 
 
 def _equation(model: Model) -> str:

@@ -131,7 +131,7 @@ class FitFormulas:
         chains = [
             _is(self.symbol(name), self._print(expr), fitted.parameters[name], fitted.standard_errors[name])
             for name, expr in self._unknowns.reported.items()
-            if expr.free_symbols and expr != sp.Symbol(name) and not self._unknowns.has_dummies
+            if expr.free_symbols and not expr.is_Symbol and not self._unknowns.has_dummies
         ]
         return _display(*chains) if chains else None
 

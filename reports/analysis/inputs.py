@@ -2,16 +2,17 @@
 
 import os
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import sympy as sp
 
-from derive import ArmaError, Model, parse_model
+from derive import ArmaError, Model
 from derive.letters import fresh_name
 from derive.notation.names import is_name
+from derive.steps.restyling import Notation
 from numeric.data.extra import require_extra
 from numeric.data.hypotheses import TRENDS
 from numeric.data.series import Series
@@ -20,6 +21,8 @@ from reports.datafiles.dates import Reading
 from reports.datafiles.numbers import is_number, shown
 from reports.datafiles.reading import read_series
 from reports.datafiles.spacing import in_order
+from reports.handouts.options import restyled
+from reports.handouts.reading import read_models
 
 
 def as_series(data: Any) -> Series:
@@ -99,7 +102,12 @@ def _are_years(index: Any) -> bool:
 
 
 def model_to_fit(
-    model: str | Model, trend: str | None, values: Iterable[tuple[Any, Any]], noise: str | None
+    model: str | Model,
+    trend: str | None,
+    values: Iterable[tuple[Any, Any]],
+    noise: str | None,
+    notation: Notation,
+    renamed: Sequence[str],
 ) -> tuple[Model, dict[str, float], list[str]]:
     """Return the symbolic model, the values that were put into it, and the kinds of note that it needs.
 
@@ -107,12 +115,15 @@ def model_to_fit(
     """
     if not isinstance(model, str | Model):
         raise ArmaError(f"expected a model or its name, not {model!r}", hint='Give one such as "ARMA(1,1)".')
-    found = parse_model(model, noise) if isinstance(model, str) else model
+    if isinstance(model, str):
+        (found,) = read_models([model], noise, notation, renamed, (), None)
+    else:
+        (found,) = restyled([model], notation, renamed)
     if trend is not None:
         if trend not in TRENDS:
             raise ArmaError(f"the trend is one of {', '.join(TRENDS)}, not {trend!r}")
         bare = replace(found, intercept=sp.S.Zero, template=None)
-        c, b = (sp.Symbol(fresh_name(letters, bare.names)) for letters in ("ca", "bg"))
+        c, b = (sp.Symbol(fresh_name(letters, bare.names)) for letters in ([notation.conventions.intercept, "a"], "bg"))
         found = replace(bare, intercept={"none": sp.S.Zero, "constant": c, "linear": c + b * found.t}[trend])
     point = found.point(values)
     found, known = found.subs(point), {symbol.name: float(x) for symbol, x in point.items() if x.is_number}

@@ -2,6 +2,7 @@
 
 import os
 from abc import ABC, abstractmethod
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -22,11 +23,21 @@ class Analysis(ABC):
     def report(self, derivation: bool = True) -> Document: ...
 
     def write(
-        self, path: str | os.PathLike[str], *, dialect: str = "pandoc", layout: str = "article", derivation: bool = True
+        self,
+        path: str | os.PathLike[str],
+        *,
+        dialect: str = "pandoc",
+        layout: str = "article",
+        title: str | None = None,
+        author: str = "",
+        course: str = "",
+        **contents: Any,
     ) -> Path:
-        """Write the report in the format that the suffix names: .md, .tex, .html or .pdf."""
+        """Write the report in the format that the suffix names: .md, .tex, .html or .pdf. `report` takes the rest."""
         check_destination(Path(path), dialect, layout)
-        return self.report(derivation).write(path, dialect=dialect, layout=layout)
+        report = self.report(**contents)
+        report = replace(report, title=report.title if title is None else title, author=author, course=course)
+        return report.write(path, dialect=dialect, layout=layout)
 
     def __str__(self) -> str:
         return self.text()

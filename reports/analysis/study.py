@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from derive.steps.restyling import Notation
 from numeric.data.evaluation import Evaluation
 from numeric.data.fitting import Fitted
 from numeric.data.forecasts import Forecast
@@ -22,6 +23,7 @@ class Study:
     level: float
     evaluation: Evaluation | None
     remarks: list[str]
+    notation: Notation
 
     @property
     def name(self) -> str:

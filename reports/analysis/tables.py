@@ -42,6 +42,7 @@ def estimates_table(fitted: Fitted, symbol: Callable[[str], Text]) -> Table:
     rows = [
         [symbol(name), beside(value, errors[name]), number(errors[name]), number(limits[name])]
         for name, value in fitted.parameters.items()
+        if name not in fitted.unknowns.synonyms
     ]
     return Table(["parameter", "estimate", "std. error", "asymptotic"], rows)
 

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from reports.analysis.output import Analysis
 
 _READING = ("column", "sheet", "rows", "separator", "decimal", "dates", "encoding", "close_gaps", "ignore_time")
+_WRITING = ("dialect", "layout", "title", "author", "course", "derivation", "sections", "omit", "detail")
 
 
 def option(name: str, metavar: str, words: str) -> Any:
@@ -60,5 +61,5 @@ def deliver(analysis: "Analysis", given: dict[str, Any]) -> None:
     else:
         typer.echo(analysis.text(), nl=False)
     if given["report"]:
-        settings = {name: given[name] for name in ("dialect", "layout", "derivation") if name in given}
+        settings = {name: given[name] for name in _WRITING if given.get(name) not in (None, ())}
         typer.echo(f"Wrote {analysis.write(given['report'], **settings)}", err=True)

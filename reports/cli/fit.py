@@ -5,8 +5,10 @@ from typing import Annotated
 import typer
 
 from reports.cli import data_options as shared
+from reports.cli import teaching
 from reports.cli.common import Aggregate, Format, ModelText, Noise, Output, Skip, Values, refusals
 from reports.cli.data_options import option
+from reports.cli.handout import Detail, Omit, Sections
 
 Method = Annotated[str, option("--method", "ml|css|yule-walker|moments", "The estimator. ml is exact likelihood.")]
 Trend = Annotated[str | None, option("--trend", "none|constant|linear", "Make the intercept 0, c or c + b t.")]
@@ -32,6 +34,8 @@ def fit(
     trend: Trend = None,
     values: Values = None,
     noise: Noise = None,
+    notation: teaching.NotationName = None,
+    symbols: teaching.Symbols = None,
     aggregate: Aggregate = 1,
     skip: Skip = 1,
     log: shared.Log = False,
@@ -43,7 +47,13 @@ def fit(
     schemes: Schemes = None,
     iterations: Iterations = 500,
     derivation: Derivation = True,
+    sections: Sections = None,
+    omit: Omit = None,
+    detail: Detail = "full",
     report: shared.Report = None,
+    title: teaching.Title = None,
+    author: teaching.Author = "",
+    course: teaching.Course = "",
     dialect: shared.Dialect = "pandoc",
     layout: shared.Layout = "article",
     output: Output = Format.TEXT,
@@ -62,6 +72,7 @@ def fit(
     """
     from derive.notation.models import parse_values
     from reports import analysis
+    from reports.notations import parse_symbols
 
     with refusals():
         found = analysis.fit(
@@ -71,6 +82,8 @@ def fit(
             trend=trend,
             values=[pair for text in values or () for pair in parse_values(text)],
             noise=noise,
+            notation=notation,
+            symbols=parse_symbols(symbols or ()),
             aggregate=aggregate,
             skip=skip,
             log=log,

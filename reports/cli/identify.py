@@ -5,6 +5,7 @@ from typing import Annotated
 import typer
 
 from reports.cli import data_options as shared
+from reports.cli import teaching
 from reports.cli.common import Aggregate, Difference, Format, Output, Skip, refusals
 from reports.cli.data_options import option
 
@@ -37,6 +38,9 @@ def identify(
     max_q: MaxQ = 3,
     search: Search = None,
     report: shared.Report = None,
+    title: teaching.Title = None,
+    author: teaching.Author = "",
+    course: teaching.Course = "",
     dialect: shared.Dialect = "pandoc",
     layout: shared.Layout = "article",
     output: Output = Format.TEXT,

@@ -10,7 +10,7 @@ from derive import ArmaError
 from numeric.inputs import Array
 from reports.datafiles import dates
 from reports.datafiles.dates import Reading, calendar_days, folded, full_years, within, yearless_days
-from reports.datafiles.numbers import converted, shown
+from reports.datafiles.numbers import converted, shapes, shown
 from reports.datafiles.spacing import flaws
 
 _TIME_WORDS = (
@@ -20,16 +20,21 @@ _TIME_WORDS = (
     "дата год месяц время 日期 时间 年 年份 月 日 日付 날짜"
 )
 _COUNT_WORDS = "t index idx id obs observation no nr row rownames unnamed #"
+_IDENTIFIERS = ("id", "idx", "no", "nr", "row", "rownames", "unnamed: 0", "#")
 _BESIDE = "of the observation obs ref reference decimal unix utc local start end ending number num no fiscal calendar s"
 
 
 @dataclass(frozen=True, eq=False)
 class Clock:
-    """A column's readings as time. It `is_dated` unless it may be only a row counter."""
+    """A column's readings as time. It `is_dated` unless it may be only a row counter.
+
+    It `may_be_series` if nothing speaks for time but that its steps are nearly equal.
+    """
 
     cells: Sequence[str]
     readings: list[Reading]
     is_dated: bool
+    may_be_series: bool = False
 
 
 def is_time_name(name: str, counts: bool = True) -> bool:
@@ -49,6 +54,10 @@ def dated_clock(cells: Sequence[str]) -> Clock | None:
     times = found[0].positions
     moves = np.diff(times[np.isfinite(times)])
     is_label = dates.is_label(next((cell for cell in cells if dates.is_date(cell)), ""))
+    has_years = len(found) == 1 and found[0].unit == "step" and bool((times >= 1000).any())
+    # Months or seasons in an unknown language leave only their years.
+    if has_years and np.mean(moves == 0) > 0.4 and len(set(filter(dates.is_label, shapes(cells[:24])))) > 1:
+        return None
     # "Store 7" is a label, and tells the time only if it runs one way.
     if len(found) == 1 and (not moves.any() or (is_label and (moves > 0).any() and (moves < 0).any())):
         return None
@@ -82,7 +91,24 @@ def numeric_clock(cells: Sequence[str], name: str, is_alone: bool) -> Clock | No
     ]
     is_counter = (is_named or known.min() <= 1) and abs(np.sign(moves).sum()) == len(moves)
     is_dated = is_time_name(name, counts=False) or not is_counter
-    return Clock(cells, found, is_dated) if any(signs) else None
+    is_exact = np.ptp(moves) <= 1e-9 * np.abs(moves).max() or _is_decimal_year(known) or _is_serial(known)
+    may_be_series = bool(name) and not (is_named or is_exact or any(signs[1:]))
+    return Clock(cells, found, is_dated, may_be_series) if any(signs) else None
+
+
+def is_identifier(cells: Sequence[str], name: str) -> bool:
+    """Recognise the numbers of records, which rise but may skip."""
+    if folded(name).strip(". ") not in _IDENTIFIERS:
+        return False
+    moves = np.diff(converted(cells, "."))
+    return bool(not (moves % 1).any() and ((moves > 0).all() or (moves < 0).all()))
+
+
+def runs_backwards(cells: Sequence[str]) -> bool | None:
+    """Go by the years in dates that cannot be read in full. None if they have no years that run one way."""
+    found = [re.search(r"(?<![0-9])(?:1[6-9]|20)[0-9]{2}(?![0-9])", cell) for cell in cells]
+    moves = np.diff([int(year[0]) for year in found if year])
+    return bool(moves.min() < 0) if all(found) and (moves > 0).any() != (moves < 0).any() else None
 
 
 def _may_be_clock(*readings: Array) -> bool:
@@ -95,17 +121,25 @@ def _even_share(values: Array) -> float:
     """Return the share of the steps that are the usual one, allowing for the rounding in 1949.083."""
     moves = np.diff(values)
     usual = float(np.median(moves))
-    is_decimal_year = abs(usual) <= 0.5 and values.min() >= 1000 and values.max() <= 2200
-    is_decimal_year = is_decimal_year and any(abs(abs(moves.mean()) * n - 1) < 0.05 for n in (2, 4, 12, 52, 365))
-    # Serial numbers of months, quarters and years, in days or in seconds.
-    is_serial = values.min() > 366 and any(
+    tolerance = 0.15 if _is_decimal_year(values) else 1e-3
+    share = float(np.mean(np.abs(moves - usual) <= tolerance * abs(usual))) if usual else 0.0
+    return max(share, 0.9 * _is_serial(values))
+
+
+def _is_decimal_year(values: Array) -> bool:
+    moves = np.diff(values)
+    is_year = abs(np.median(moves)) <= 0.5 and values.min() >= 1000 and values.max() <= 2200
+    return bool(is_year and any(abs(abs(moves.mean()) * n - 1) < 0.05 for n in (2, 4, 12, 52, 365)))
+
+
+def _is_serial(values: Array) -> bool:
+    """Recognise the serial numbers of months, quarters, years and working days, in days or in seconds."""
+    moves = np.diff(values)
+    return bool(values.min() > 366 and abs(np.mean(np.sign(moves))) > 0.95) and any(
         np.isin(np.abs(moves) / unit, lengths).mean() > 0.9
         for unit in (1, dates.SECONDS_IN_DAY, 1000 * dates.SECONDS_IN_DAY)
         for lengths in ((28, 29, 30, 31), (89, 90, 91, 92), (365, 366), (1, 3))
     )
-    tolerance = 0.15 if is_decimal_year else 1e-3
-    share = float(np.mean(np.abs(moves - usual) <= tolerance * abs(usual))) if usual else 0.0
-    return max(share, 0.9 * (is_serial and abs(np.mean(np.sign(moves))) > 0.95))
 
 
 def _is_part(values: Array, is_named: bool) -> bool:
@@ -142,6 +176,8 @@ def _coded(values: Array) -> list[Reading]:
             hours, rest = np.divmod(clock * 10 ** (6 - digits), 10_000)
             share = (3600 * hours + 60 * (rest // 100) + rest % 100) / dates.SECONDS_IN_DAY
             found.append(Reading(calendar_days(day // 10_000, day // 100 % 100, day % 100) + share, "day"))
+    if 10_000 < middle < 3.2e7 and not np.nanmax(values % 1):
+        found += _run_together(values)
     for scale, size in ((1, 10), (1, 100), (10, 10), (100, 100), (10_000, 10_000)):
         if np.nanmax(np.abs(values * scale - np.round(values * scale))) > 1e-6:
             continue
@@ -154,6 +190,18 @@ def _coded(values: Array) -> list[Reading]:
         if 7000 < middle / unit < 60_000 and abs(np.nanmedian(np.diff(values))) == unit:
             found.append(Reading(values / unit - epoch, "day"))
     return found
+
+
+def _run_together(values: Array) -> list[Reading]:
+    """Read 31012024, 01312024, 240131, 310124 and 013124, each only if it makes nearly every value a date."""
+    is_long = np.nanmax(values) > 1e6
+    rest, last = np.divmod(values, 10_000 if is_long else 100)
+    first, second = np.divmod(rest, 100)
+    orders = {"dmy": (last, second, first), "mdy": (last, first, second)}
+    orders |= {} if is_long else {"ymd": (first, second, last)}
+    days = {order: calendar_days(full_years(year), month, day) for order, (year, month, day) in orders.items()}
+    found = [Reading(positions, "day", order) for order, positions in days.items() if np.isnan(positions).mean() < 0.05]
+    return [reading for reading in found if _is_regular(reading)]
 
 
 def timeline(clocks: Sequence[Clock], order: str | None) -> tuple[Reading, Sequence[Clock]] | None:

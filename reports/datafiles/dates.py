@@ -43,6 +43,11 @@ _CLOCK = re.compile(
     r"(?: ?(?P<half>[ap])\.?m\.?)?(?: ?(?:utc|gmt)?(?P<sign>[-+])(?P<zone>99):?(?P<zone_minute>99)?)?",
     re.IGNORECASE,
 )
+_COMPACT_CLOCK = re.compile(
+    r"(?<=9{8})T(?P<hour>99)(?P<minute>99)(?P<second>99)?(?:\.(?P<fraction>9+))?(?P<half>[ap])?"
+    r"(?:(?P<sign>[-+])(?P<zone>99)(?P<zone_minute>99)?)?"
+)
+_PERIOD = re.compile(r"(?P<start>.{8,}?) ?(?:/|-|to) ?(?P=start)")
 _WORD = re.compile(r"[^\W\d_]+")
 ORDERS = ("dmy", "mdy", "ymd")
 SECONDS_IN_DAY = 86_400
@@ -75,7 +80,9 @@ def folded(text: str) -> str:
     return "".join(c for c in unicodedata.normalize("NFKD", text.casefold()) if not unicodedata.combining(c))
 
 
-def _month(word: str) -> int:
+def month_named(word: str) -> int:
+    """Return the number of a month or of a Roman quarter, or else 0."""
+    word = folded(word)
     found = [n for n, names in enumerate(_MONTHS, 1) if any(name.startswith(word) for name in names.split())]
     return found[0] if len(word) >= 3 and len(found) == 1 else _QUARTERS.get(word, 0)
 
@@ -84,10 +91,13 @@ def _month(word: str) -> int:
 def _layout(shape: str) -> _Layout | None:
     if len(shape) > 60 or re.fullmatch("9+ +9+", shape):
         return None
-    clock = _CLOCK.search(shape)
+    if period := _PERIOD.fullmatch(shape):
+        # A week that is given by its first and last days is dated by the first.
+        return _layout(period["start"])
+    clock = _CLOCK.search(shape) or _COMPACT_CLOCK.search(shape)
     rest = shape if clock is None else shape[: clock.start()] + " " * len(clock[0]) + shape[clock.end() :]
     words = [word for word in _WORD.findall(unicodedata.normalize("NFC", rest).casefold()) if word not in _FILLERS]
-    months = [_month(folded(word)) for word in words]
+    months = [month_named(word) for word in words]
     # A weekday such as "mar" stands before the month.
     named, is_foreign = next(filter(None, reversed(months)), 0), not all(months)
     spans = tuple(found.span() for found in re.finditer("9+", rest))
@@ -133,7 +143,7 @@ def readings(cells: Sequence[str]) -> list[Reading]:
     if sizes.max() < 0:
         return []
     size = int(np.bincount(sizes[sizes >= 0]).argmax())
-    fields[sizes != size] = np.nan
+    fields[sizes != size], named[sizes != size] = np.nan, 0
     if size == 0:
         return [Reading(np.where(sizes == 0, clock, np.nan), "clock")]
     if size == 1:

@@ -17,12 +17,15 @@ SEPARATORS = {"comma": ",", "semicolon": ";", "tab": "\t", "\\t": "\t", "space":
 _DECLARED = re.compile(r'\A"?sep=(.)"?[^\w\n]*(?=\n)', re.IGNORECASE)
 _FURNITURE = re.compile(r"^(?:```.*|\|?(?: *:?-{2,}:? *\|)+(?: *:?-{2,}:? *)?)$", re.MULTILINE)
 _QUOTED = re.compile(r"""(?<![^,;\t| \n])"(?:[^"]|"")*"(?![^,;\t| \n])""")
+_LIST = re.compile(r"\s*(?:\[|c\()([^][(),]*,[^][()]*)[])]\s*")
 _LINES_EXAMINED = 5_000
 
 
 def text_grid(text: str, separator: str | None, decimal: str | None, column: str | None) -> Grid:
     if declared := _DECLARED.match(text):
         text, separator = text[declared.end() :], declared[1] if separator is None else separator
+    if listed := _LIST.fullmatch(text):
+        text = listed[1].replace(",\n", ",").replace(", \n", ",").replace(",", "\n")
     if "```" in text or "--" in text:
         text = _FURNITURE.sub("", text)
     lines = _unwrapped(text.split("\n"))
@@ -128,10 +131,15 @@ def _is_one_column(
     header = _cells(lines[first - 1 : first], separator)[0] if first else []
     # The thousands of 1,998 and 2,003 may also run one way, but they repeat.
     ends = ([row[at] for row in head] for at in (0, -1))
-    if widths[1] <= len(pieces) // 10 and any(
-        _is_clock(cells) and np.mean(np.array(cells[1:]) != cells[:-1]) > 0.9 for cells in ends
-    ):
-        return False
+    counters = [cells for cells in ends if _is_clock(cells) and np.mean(np.array(cells[1:]) != cells[:-1]) > 0.9]
+    if counters and widths[1] <= len(pieces) // 10:
+        # A series in 100,34 and 101,07 also counts up, but from no usual start.
+        is_usual = any(end in ("", "0", "1") or len(end) >= 4 for cells in counters for end in (cells[0], cells[-1]))
+        if separator == " " or is_usual or len(header) > 1:
+            return False
+        if decimal or column or any(re.match("0[0-9]", row[-1]) for row in pieces):
+            return not (decimal or column)
+        raise _ambiguity(whole[0], separator)
     if len(header) > 1 and any(map(is_time_name, header)):
         return False
     # No column of whole numbers has 05 in it, and no table has rows of changing length.
@@ -148,8 +156,12 @@ def _is_one_column(
         return True
     if column is None and separator == "," and (lengths == {1} or (is_trimmed and len(fractions) >= 40)):
         return True
+    raise _ambiguity(whole[0], separator)
+
+
+def _ambiguity(line: str, separator: str) -> ArmaError:
     word = "comma" if separator == "," else "space"
-    raise ArmaError(
-        f"a line such as '{shown(whole[0])}' may be one number or {len(pieces[0])} columns",
+    return ArmaError(
+        f"a line such as '{shown(line)}' may be one number or {line.count(separator) + 1} columns",
         hint=f"For one number use --separator none, and for columns --separator {word}.",
     )

@@ -1,4 +1,4 @@
-"""From a file to a series: chooses the column, and accounts for every row of it."""
+"""From a file to a series, with every row accounted for."""
 
 import gc
 import os
@@ -6,7 +6,7 @@ import re
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -15,12 +15,13 @@ from derive import ArmaError
 from numeric.data.extra import require_extra
 from numeric.data.series import Series
 from numeric.inputs import Array
-from reports.datafiles import clocks, workbook
-from reports.datafiles.dates import ORDERS, folded
+from reports.datafiles import calendars, clocks, workbook
+from reports.datafiles.choosing import Choices, called, chosen, surely_timed
+from reports.datafiles.dates import ORDERS
 from reports.datafiles.delimited import text_grid
 from reports.datafiles.numbers import certain_marks, is_number, read_numbers, shown
 from reports.datafiles.spacing import in_order
-from reports.datafiles.table import DATE, NUMBER, Column, Grid, Span, Table, find_table, spread_over
+from reports.datafiles.table import DATE, Column, Grid, Span, Table, find_table, spread_over
 from reports.decoding import decoded
 
 _DECIMALS = {"point": ".", "comma": ",", ".": ".", ",": ","}
@@ -29,16 +30,6 @@ _CODED_THOUSANDS = re.compile(rb"(?<=[0-9])[\xa0\xca\xff](?=[0-9]{3})")
 _CODED_CURRENCY = re.compile(rb'(?<=[0-9])[ \xa0]?\x80|(?<![^\r\n\t ,;"-])[\x80\xa3\xa5](?= ?[0-9])')
 _CODE_PAGES = ("utf-8", *(f"cp{n}" for n in (1252, 1250, 1251, 1253, 1254, 932, 936, 949, 950, 850, 866)), "mac-roman")
 _SENTINELS = (-99, -99.9, -99.99, -999, -999.9, -999.99, -9999, -99999, 999, 999.9, 9999, 99999)
-
-
-@dataclass(frozen=True)
-class _Choices:
-    column: str | None
-    decimal: str | None
-    dates: str | None
-    close_gaps: bool
-    ignore_time: bool
-    has_span: bool
 
 
 @contextmanager
@@ -73,7 +64,7 @@ def read_series(
         raise ArmaError(f"the decimal mark is point or comma, not {decimal!r}")
     if dates is not None and dates not in ORDERS:
         raise ArmaError(f"the order of a date is one of {', '.join(ORDERS)}, not {dates!r}")
-    choices = _Choices(
+    choices = Choices(
         None if column is None else str(column),
         _DECIMALS.get(decimal or ""),
         dates,
@@ -85,6 +76,9 @@ def read_series(
     if content.startswith(b"PK\x03\x04"):
         require_extra("openpyxl")
         grids = workbook.sheets(content, name, None if sheet is None else str(sheet))
+        for title in [title for title, grid in grids.items() if workbook.holds_lines(grid)]:
+            text = "\n".join("".join(row).replace("\n", " ") for row in grids[title].rows)
+            grids[title] = text_grid(text, separator, choices.decimal, choices.column)
     elif sheet is not None:
         raise ArmaError(f"{name} is not a workbook, so it has no sheets")
     else:
@@ -96,7 +90,10 @@ def read_series(
                 choices.column,
             )
         }
+    by_year = {title: new for title, grid in grids.items() if column is None and (new := calendars.unfolded(grid))}
+    grids |= by_year
     title, table = _only_table(grids, span, name, choices.column)
+    table.notes.extend([calendars.NOTE] * (title in by_year))
     series = _series(table, grids[title], choices)
     source = ", ".join([name, *[f"sheet '{shown(title)}'"] * (len(grids) > 1), series.source])
     return replace(series, source=source, title=f"{name} ({series.name})" if series.name else name)
@@ -149,7 +146,7 @@ def _only_table(grids: dict[str, Grid], span: Span, name: str, column: str | Non
     # A sheet of notes may hold a number or two.
     tables = {title: table for title, table in tables.items() if len(table.rows) >= 8} or tables
     if column is not None:
-        tables = {title: table for title, table in tables.items() if _called(table, column)} or tables
+        tables = {title: table for title, table in tables.items() if called(table, column)} or tables
     if not tables:
         is_text = "" in grids
         raise ArmaError(
@@ -165,13 +162,7 @@ def _only_table(grids: dict[str, Grid], span: Span, name: str, column: str | Non
     return next(iter(tables.items()))
 
 
-def _called(table: Table, name: str) -> list[Column]:
-    exact = [column for column in table.columns if name.strip() == column.name]
-    wanted = folded(name).split()
-    return exact or [column for column in table.columns if any(folded(n).split() == wanted for n in column.names)]
-
-
-def _series(table: Table, grid: Grid, choices: _Choices) -> Series:
+def _series(table: Table, grid: Grid, choices: Choices) -> Series:
     found = {
         column: clocks.dated_clock(column.cells)
         if column.kind == DATE
@@ -179,7 +170,7 @@ def _series(table: Table, grid: Grid, choices: _Choices) -> Series:
         for column in table.columns
     }
     timed = {column: clock for column, clock in found.items() if clock is not None}
-    column = _chosen(table, list(timed), choices)
+    column = chosen(table, surely_timed(table, timed, choices), choices)
     others = [cell for other in table.columns if other is not column for cell in spread_over(other.cells)]
     values, notes = read_numbers(column.cells, table.rows, choices.decimal, grid.separator, certain_marks(others))
     timed.pop(column, None)
@@ -201,6 +192,8 @@ def _series(table: Table, grid: Grid, choices: _Choices) -> Series:
 
         order, order_notes = in_order(replace(reading, positions=reading.positions[kept]), place, choices.close_gaps)
         kept, notes = kept[order], notes + order_notes
+    elif not choices.ignore_time and (unread := _unread_times(table)):
+        kept, notes = kept[:: -1 if unread[0] else 1], [*notes, unread[1]]
     elif len(table.columns) == 1 and not choices.has_span:
         _refuse_stray_ends(
             values[kept], [table.rows[at] for at in kept[[0, 1 % len(kept), -2 % len(kept), -1]]], column
@@ -209,61 +202,14 @@ def _series(table: Table, grid: Grid, choices: _Choices) -> Series:
     return Series(values[kept], shown(column.name), source=source, notes=tuple(notes))
 
 
-def _chosen(table: Table, timed: list[Column], choices: _Choices) -> Column:
-    numeric = [column for column in table.columns if column.kind == NUMBER]
-    candidates = [column for column in numeric if column not in timed]
-    if choices.column is not None:
-        return _asked_for(table, choices, timed, candidates)
-    if len(candidates) > 1:
-        candidates = [c for c in candidates if len(set(c.cells) - {""}) > 1] or candidates
-        candidates = [c for c in candidates if not clocks.is_time_name(c.name, counts=False)] or candidates
-    if not candidates:
-        raise ArmaError(
-            f"there is no series: column {', '.join(c.label for c in numeric)} only counts the rows or tells the time",
-            hint="A series needs a column of numbers of its own." + _text_columns(table),
-        )
-    if len(candidates) > 1:
-        may_be_one = len(table.columns) == 2 and all(cell.isdecimal() for cell in candidates[1].cells[:100])
-        raise ArmaError(
-            f"several columns could be the series: {_listed(candidates)}",
-            hint="Choose one with --column, by its name or its number."
-            + " If each line is one number with a decimal comma, use --decimal comma." * may_be_one,
-        )
-    if clocks.is_time_name(candidates[0].name, counts=False) and not timed and table.text_names:
-        raise ArmaError(
-            f"the only column of numbers is {candidates[0].label}, which is named as a time",
-            hint="If it is the series, say so with --column." + _text_columns(table),
-        )
-    return candidates[0]
-
-
-def _asked_for(table: Table, choices: _Choices, timed: list[Column], candidates: list[Column]) -> Column:
-    name = choices.column or ""
-    found = _called(table, name) or [column for column in table.columns if str(column.position) == name.strip()]
-    hint = f"The series can be: {_listed(candidates)}." if candidates else ""
-    if not found:
-        is_text = folded(name.strip()) in map(folded, table.text_names)
-        cause = (
-            f"column '{shown(name)}' does not hold numbers"
-            if is_text
-            else f"there is no column of numbers '{shown(name)}'"
-        )
-        raise ArmaError(cause, hint=hint)
-    if len(found) > 1:
-        positions = " and ".join(str(column.position) for column in found)
-        raise ArmaError(f"columns {positions} are all called '{shown(name)}'", hint="Give --column the number of one.")
-    if found[0].kind == DATE or (found[0] in timed and not choices.ignore_time):
-        way_out = " To analyse it all the same, add --ignore-time." * (found[0].kind == NUMBER)
-        raise ArmaError(f"column {found[0].label} counts the rows or tells the time", hint=(hint + way_out).strip())
-    return found[0]
-
-
-def _listed(columns: list[Column]) -> str:
-    return ", ".join(column.label for column in columns[:20]) + ", ..." * (len(columns) > 20)
-
-
-def _text_columns(table: Table) -> str:
-    return f" These hold text: {', '.join(map(shown, table.text_names[:20]))}." * bool(table.text_names)
+def _unread_times(table: Table) -> tuple[bool, str] | None:
+    """Return whether dates that cannot be read show the newest row first, and a note on them."""
+    for column in [*table.texts, *(c for c in table.columns if c.kind == DATE)]:
+        is_reversed = clocks.runs_backwards(column.cells)
+        if is_reversed is not None or clocks.is_time_name(column.name, counts=False):
+            order = "Its years fall, so the order was reversed" if is_reversed else "The rows are taken as they stand"
+            return bool(is_reversed), f"The times in column {column.label} cannot be read. {order}, unchecked for gaps."
+    return None
 
 
 def _kept(

@@ -21,7 +21,7 @@ from reports.datafiles.numbers import STORED, converted, is_missing, is_number, 
 T = TypeVar("T")
 Span = tuple[int | None, int | None]
 
-NUMBER, DATE = "number", "date"
+NUMBER, DATE, TEXT = "number", "date", "text"
 _SUMMARY = re.compile(
     r"(?:(?:grand |sub)?totals?|totale|totaal|sum|summe|somme|suma|gesamt\w*|insgesamt|average|avg|mean|median|"
     r"mittelwert|moyenne|min|max|minimum|maximum|count|std|stdev|sd|итого|всего|合计|总计|合計)(?!\w).*"
@@ -58,13 +58,17 @@ class Column:
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    """The columns of numbers and dates. `rows` numbers their cells, and `blank` the empty lines between them."""
+    """The columns of numbers and dates. `rows` numbers their cells, and `blank` the empty lines between them.
+
+    `texts` are the other columns, with a sample of their cells.
+    """
 
     columns: list[Column]
     rows: list[int]
     blank: list[int]
     text_names: list[str]
     notes: list[str] = field(default_factory=list)
+    texts: list[Column] = field(default_factory=list)
 
 
 def spread_over(items: Sequence[T], count: int = 200) -> list[T]:
@@ -108,7 +112,13 @@ def find_table(grid: Grid, span: Span = (None, None)) -> Table | None:
         notes.append(f"Row {grid.numbers[body[0] - 1]} is empty, and the series is taken to start below it.")
     blank = np.setdiff1d(np.arange(body[0], body[-1] + 1), body, assume_unique=True).tolist()
     others = [name for at, name in enumerate(header[0] if header else ()) if name and at not in kinds]
-    return Table(columns, list(map(number, body)), list(map(number, blank)), others, notes)
+    sample = zip_longest(*(plain(grid.rows[at]) for at in spread_over(body)), fillvalue="")
+    texts = [
+        Column(at + 1, TEXT, [name for row in header[:1] for name in row[at : at + 1]], list(cells))
+        for at, cells in enumerate(sample)
+        if at not in kinds
+    ]
+    return Table(columns, list(map(number, body)), list(map(number, blank)), others, notes, texts)
 
 
 def _sideways(grid: Grid, rows: list[int]) -> Table | None:

@@ -6,7 +6,7 @@ import warnings
 from typing import Any
 
 from derive import ArmaError
-from reports.datafiles.numbers import STORED, shown
+from reports.datafiles.numbers import STORED, is_number, plain, shown
 from reports.datafiles.table import Grid
 from reports.progress import progress
 
@@ -26,6 +26,13 @@ def sheets(content: bytes, name: str, wanted: str | None) -> dict[str, Grid]:
     except Exception:
         # A damaged archive raises whatever the zip or XML reader beneath happens to raise.
         raise ArmaError(f"{name} is not an xlsx workbook, or is damaged", hint="Save it as xlsx or CSV.") from None
+
+
+def holds_lines(grid: Grid) -> bool:
+    """Recognise a CSV file that was opened with the wrong separator, so that each line became one cell."""
+    lines = [row[0] for row in grid.rows if row and row[0]]
+    is_text = not any(line.startswith(STORED) for line in lines) and not any(any(row[1:]) for row in grid.rows)
+    return is_text and 2 * sum(map(is_number, plain(lines))) < len(lines)
 
 
 def _named(titles: list[str], wanted: str) -> str:
@@ -52,6 +59,8 @@ def _grid(sheet: Any) -> Grid:
 def _text(value: object) -> str:
     if isinstance(value, int | float) and not isinstance(value, bool):
         return STORED + repr(value)
+    if isinstance(value, datetime.timedelta):
+        return STORED + repr(value.total_seconds())
     if isinstance(value, datetime.datetime) and value.time() == datetime.time():
         return value.date().isoformat()
     return "" if value is None else str(value)

@@ -95,6 +95,22 @@ LAYOUTS = {
     "a date over three columns": lines(
         pd.date_range("2023-01-01", periods=98).strftime("%d %b %Y"), HURON, separator=" "
     )[::-1],
+    "a JSON list": ["[", *(f"  {x}," for x in BARE[:-1]), BARE[-1], "]"],
+    "an R vector": [f"c({', '.join(BARE)})"],
+    "record numbers": ["id,level", *lines((NILE[:98] % 5 + 1).cumsum(), HURON)],
+    "months in an unknown language": [
+        "kk,taso",
+        *lines([f"{'kuu' + 'abcdefghijkl'[d.month - 1]} a b c {d.year}" for d in MONTHS], HURON)[::-1],
+    ],
+    "seasons by name": lines([f"{('Spring', 'Fall')[i % 2]} {1950 + i // 2}" for i in range(98)], HURON)[::-1],
+    "a column for each month": [
+        "Year," + ",".join(MONTHS[:12].strftime("%b")) + ",Annual",
+        *[",".join([str(1990 + n), *(BARE + ["***"] * 10)[12 * n : 12 * n + 12], "579"]) for n in range(9)][::-1],
+    ],
+    "as R prints quarters": [
+        "     Qtr1 Qtr2 Qtr3 Qtr4",
+        *(" ".join([str(1990 + n), *BARE[max(0, 4 * n - 1) : 4 * n + 3]]) for n in range(25)),
+    ],
     "shuffled": ["date,level", *BODY[50:], *BODY[:50]],
     "year written once": [
         "year,month,level",
@@ -123,6 +139,8 @@ def test_a_column_is_found_by_name_in_any_code_page(read, name, encoding):
     assert read([f"t,{name},b", *lines(range(98), HURON, SALES)], encoding, column=name).name == name
 
 
+EVEN = 100 + np.cumsum(1 + (NILE[:98] % 10 == 3))
+COUNTING = (100 + np.arange(98) + HURON % 1).round(2)
 NUMBERS = {
     "decimal commas": (lines(ISO, spelled(HURON, marks=".,"), separator=";"), HURON),
     "quoted decimal commas": (lines(ISO, quoted(spelled(HURON, marks=".,"))), HURON),
@@ -156,6 +174,8 @@ NUMBERS = {
     "trailing minus": ([f"{900 - x}-" if x < 900 else f"{x - 900}" for x in NILE], NILE - 900),
     "exponents": (spelled(HURON, "{:.6E}"), HURON),
     "full width": (changed(BARE, 0, "５８０．３８"), HURON),
+    "nearly even growth": (["year,people", *lines(range(98), EVEN)], EVEN),
+    "whole parts that count": (spelled(COUNTING, marks=".,"), COUNTING),
     "steady growth": (lines(range(100), NILE.cumsum()), NILE.cumsum()),
     "bare steady growth": (lines(HURON.cumsum().round(2)), HURON.cumsum().round(2)),
 }
@@ -183,7 +203,9 @@ MONTH_FORMS += [
     "%b",
 ]
 DAY_FORMS = ["%d/%m/%Y", "%m/%d/%y", "%A, %B %d, %Y", "%Y%m%d", "%d-%b", "%Y;%m;%d", "%Y;%j"]
+DAY_FORMS += ["%d%m%Y", "%m%d%Y", "%y%m%d", "%d%m%y"]
 HOUR_FORMS = ["%Y-%m-%dT%H:%M:%SZ", "%m/%d/%Y %I:%M %p", "%d.%m.%Y;%H:%M", "%Y-%m-%d;%H", "%Y%m%d%H", "%H:%M"]
+HOUR_FORMS += ["%Y%m%dT%H%M%SZ"]
 TIMES = {
     **{f"months {form}": MONTHS.strftime(form) for form in MONTH_FORMS},
     **{f"days {form}": DAYS.strftime(form) for form in DAY_FORMS},
@@ -199,6 +221,7 @@ TIMES = {
     "gretl quarters": [f"{1990 + i // 4}:{i % 4 + 1}" for i in range(98)],
     "pointed quarters": [f"{1990 + i // 4}.{i % 4 + 1}" for i in range(98)],
     "weeks": pd.date_range("2020-06-01", periods=98, freq="7D").strftime("%G-W%V"),
+    "weeks by their ends": pd.period_range("2020", periods=98, freq="W").astype(str),
     "seasons": [f"{year}/{(year + 1) % 100:02}" for year in range(1920, 2018)],
     "decimal years": [f"{1949 + i / 12:.2f}" for i in range(98)],
     "decimal years with commas": [f"{1949 + i / 12:.3f}".replace(".", ",") for i in range(98)],
@@ -265,6 +288,7 @@ WITHOUT_9 = np.delete(HURON, 8)
         (["98", *BARE], "may be a heading", {"rows": "2:"}, HURON),
         (["Flows", *lines(NILE, NILE[::-1])], "or 2 columns", {"separator": ",", "column": 1}, NILE),
         (lines(NILE % 90 + 10, NILE % 89 + 10), "or 2 columns", {"separator": ",", "column": 1}, NILE % 90 + 10),
+        (lines(range(51, 149), NILE[:98] % 9), "or 2 columns", {"separator": ","}, NILE[:98] % 9),
         (["0", *BARE], "may be a heading", {"rows": "2:"}, HURON),
         ([*CLEAN, *BODY], "row 2 .*row 100 .*same time", {"rows": "100:"}, HURON),
         (lines(range(144), changed(lines(AIR), 5, '"4,905"')), "row 6 would be 4905", {"rows": "7:"}, AIR[6:]),
@@ -289,6 +313,8 @@ def test_a_refusal_names_its_cause_and_an_option_settles_it(read, rows, cause, o
         (lines(range(1900, 1950)), {}, "only counts the rows or tells the time"),
         (["year,remark", *lines(range(1900, 1950), ["high"] * 50)], {}, "only counts.*remark"),
         (["year,level", *lines(range(98), HURON)], {"column": "year"}, "tells the time"),
+        (["id", *lines((NILE % 5 + 1).cumsum())], {}, "only counts the rows"),
+        (changed(LAYOUTS["a column for each month"], 3, "1996,580,,579"), {}, "gap: row 4 "),
         (CLEAN, {"column": "flow"}, "no column of numbers 'flow'.*'level'"),
         (changed(CLEAN, 9, '1995-09-01,"581.4'), {}, "quotation mark in row 10"),
         (["year,level", *lines(range(98), spelled(HURON, marks=".,"))], {}, "row 2 has 3 cells"),
@@ -310,6 +336,7 @@ def test_what_is_no_series_is_refused(read, rows, options, cause):
         (changed(BARE, 8, "  "), "Row 9 holds only spaces"),
         (LAYOUTS["total"], "row 100 ('Total')"),
         (LAYOUTS["dates to come"], "rows 100 to 101"),
+        (["date,level", *lines(["then"] * 98, HURON)], "times in column 'date' cannot be read"),
         (changed(BARE, 8, "-999"), "-999 in row 9"),
         (NUMBERS["crossing a thousand"][0], "'1.120' is read as 1120"),
     ],
@@ -334,6 +361,8 @@ def test_workbooks(tmp_path):
     data = [["Lake Huron"], [], [None, "date", "level"], *rows[::-1], [None, "Total", "=SUM(C4:C101)"]]
     notes = [["Updated", dt.date(2024, 1, 31)], ["Version", 2]]
     assert read_series(saved(tmp_path / "a.xlsx", notes=notes, data=data)).values.tolist() == HURON.tolist()
+    for rows in ([[line] for line in CLEAN], [[dt.timedelta(hours=h), x] for h, x in enumerate(HURON)][::-1]):
+        assert read_series(saved(tmp_path / "d.xlsx", data=rows)).values.tolist() == HURON.tolist()
     # Stored numbers are what they are, even where the same text would be 1120.
     mixed = [x / 1000 if x > 1000 and x % 10 else x % 900 for x in NILE]
     both = saved(tmp_path / "b.xlsx", first=data, second=[[x] for x in mixed])

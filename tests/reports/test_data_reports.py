@@ -38,6 +38,17 @@ def test_the_report_of_a_fit_compiles_and_goes_on_to_the_derivation(pdflatex):
     assert "1.044" in derivation and f"{R_SAMPLES[1]['coef']['intercept']:.1f}" in derivation
 
 
+def test_a_fit_is_in_the_courses_notation_throughout(arma, tmp_path):
+    options = ["--notation", "box-jenkins", "--sections", "mean", "--title", "Week 5", "--format", "json"]
+    found = json.loads(arma("fit", FOLDER / "lh.csv", "ARMA(1,1)", *options, "-o", tmp_path / "a.md").stdout)
+    phi, theta, mean = R_FITS["arma"]["coef"]
+    expected = {"phi": phi, "theta": -theta, "theta_0": mean * (1 - phi), "c": mean * (1 - phi), "mean": mean}
+    assert {name: found["parameters"][name] for name in expected} == pytest.approx(expected, abs=1e-3)
+    report, _, derivation = (tmp_path / "a.md").read_text("utf-8").partition("The remaining sections")
+    assert "Week 5" in report and "(1 + 0.1982 B)" in report
+    assert r"\theta = -0.1982" in derivation and r"- \theta a_{t-1}" in derivation and "spectrum" not in derivation
+
+
 def test_a_name_stays_text_in_html():
     page = identify(pd.Series(LH, name=HOSTILE), search="none").report().html()
     assert "<script>x" not in page and "&lt;script&gt;x" in page
