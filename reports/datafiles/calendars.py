@@ -19,7 +19,8 @@ def unfolded(grid: Grid) -> Grid | None:
     if not seasons:
         return None
     # No name need stand above the years.
-    start, cells = max(1, seasons.start), []
+    start = max(1, seasons.start)
+    cells: list[tuple[int, str, str]] = []
     for number, row in zip(grid.numbers[top + 1 :], map(plain, grid.rows[top + 1 :]), strict=True):
         years = [year[1] for cell in row[:start] if (year := _YEAR.fullmatch(cell))]
         values = row[start : start + len(seasons)]
