@@ -3,7 +3,8 @@
 import os
 import shutil
 import tempfile
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 from derive import ArmaError
@@ -31,19 +32,46 @@ def make_folder(path: Path) -> None:
 
 
 def write_all(files: Mapping[Path, bytes]) -> None:
-    for path, content in files.items():
-        make_folder(path.parent)
-        write_whole(path, content)
+    """Write every file or none. All are drafted before any is put in place, and a failure removes what is new."""
+    places = {place for path in files for place in (path, *path.parents)}
+    new = sorted((place for place in places if not os.path.lexists(place)), reverse=True)
+    try:
+        with ExitStack() as drafts:
+            for path in files:
+                make_folder(path.parent)
+            moves = {path: _drafted(path, content, drafts) for path, content in files.items()}
+            for path, (draft, target) in moves.items():
+                with _writing(path):
+                    draft.replace(target)
+    except BaseException:
+        for place in new:
+            with suppress(OSError):
+                place.rmdir() if place.is_dir() else place.unlink()
+        raise
 
 
 def write_whole(path: Path, content: bytes) -> None:
+    with ExitStack() as drafts, _writing(path):
+        draft, target = _drafted(path, content, drafts)
+        draft.replace(target)
+
+
+def _drafted(path: Path, content: bytes, drafts: ExitStack) -> tuple[Path, Path]:
+    """Return a draft, which lasts as long as `drafts`, and the file that it is to replace."""
     target = Path(os.path.realpath(path))
+    with _writing(path):
+        if target.is_dir():
+            raise OSError("it is a folder")
+        draft = Path(drafts.enter_context(tempfile.TemporaryDirectory(dir=target.parent, prefix=".arma-")), "draft")
+        draft.write_bytes(content)
+        if target.is_file():
+            shutil.copymode(target, draft)
+    return draft, target
+
+
+@contextmanager
+def _writing(path: Path) -> Iterator[None]:
     try:
-        with tempfile.TemporaryDirectory(dir=target.parent, prefix=".arma-") as folder:
-            draft = Path(folder, "draft")
-            draft.write_bytes(content)
-            if target.is_file():
-                shutil.copymode(target, draft)
-            draft.replace(target)
+        yield
     except OSError as error:
         raise ArmaError(f"cannot write {path}: {error.strerror or error}") from None

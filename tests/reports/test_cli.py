@@ -1,4 +1,5 @@
 import json
+import re
 import subprocess
 import sys
 
@@ -107,10 +108,11 @@ def test_a_failed_run_leaves_the_old_file(arma, tmp_path):
     target = tmp_path / "notes.tex"
     target.write_text("old")
     assert arma("handout", "AR(1)", "--set", "phi=2", "-o", target).exit_code == 2
-    assert target.read_text() == "old"
-    assert arma("handout", "AR(1)", "-o", target).exit_code == 0
+    assert target.read_text() == "old" and list(tmp_path.iterdir()) == [target]
+    assert arma("handout", "AR(1)", "--sections", "roots", "-o", target).exit_code == 0
     assert target.read_text().startswith(r"\documentclass")
-    assert list(tmp_path.iterdir()) == [target]
+    left = {path.relative_to(tmp_path).as_posix() for path in tmp_path.rglob("*")}
+    assert left == {"notes.tex", "figures", *re.findall(r"figures/[\w.-]+", target.read_text())}
 
 
 def test_simulate(arma):

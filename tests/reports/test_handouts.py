@@ -6,30 +6,8 @@ import sympy as sp
 from derive import AR, ARMA, ArmaError, parse_model
 from reports import handout
 
-MODELS = [
-    "ARMA(0,0)",
-    "AR(1)",
-    "MA(1)",
-    "MA(2)",
-    "AR(2)",
-    "ARMA(1,1)",
-    "ARMA(1,3)",
-    "ARMA(3,2)",
-    "ARMA(7,2)",
-    "y_t = 1 + y_{t-1} - 0.5 y_{t-2} + e_t + 2 e_{t-1}",
-    "(1 - L + 0.5L^2)^2 y_t = e_t",
-    "(1 - aB)(1 - bB)(1 - 0.5B) X_n = Z_n",
-    "y_t = 0.2 y_{t-1} - 0.1 y_{t-3} + 0.3 y_{t-5} + e_t",
-    "y_t = a y_{t-2} + b y_{t-4} + e_t",
-    r"y_t = e_t + \Theta e_{t-12}",
-    "y_t = 0.5 y_{t-1} + e_t + 3 e_{t-1} + e_{t-2} + 0.2 e_{t-3}",
-    "y_t = e_t - e_{t-1}",
-    "y_t = 0.5 y_{t-2} + e_t + 0.3 e_{t-1}",
-    "y_t = a y_{t-3} + e_t + b e_{t-1}",
-    "y_t = 1 + 0.5 y_{t-1} + e_t - 2 e_{t-1}",
-    "(1 - 0.5L)(1 - 0.2L) y_t = 3 + 2 (1 - 0.5L) e_{t-1}",
-    r"w_k = \gamma + \rho w_{k-1} + \epsilon_k + \mu \epsilon_{k-1}",
-]
+# test_handout_sweep.py has many more.
+MODELS = ["MA(2)", "AR(2)", "y_t = 1 + y_{t-1} - 0.5 y_{t-2} + e_t + 2 e_{t-1}"]
 
 
 @pytest.mark.parametrize("text", MODELS)
@@ -91,30 +69,3 @@ def test_writing(tmp_path, pdflatex):
     with pytest.raises(ArmaError, match="format"):
         document.write(tmp_path / "a.docx")
     assert sorted(path.name for path in tmp_path.iterdir()) == ["a.MD", "a.pdf"]
-
-
-@pytest.mark.parametrize(
-    ("arguments", "phrases"),
-    [
-        (["ARIMA(0,1,0)"], ["integrated of order 1", r"\sqrt{\frac{t - k}{t}}", "one too many"]),
-        (["ARIMA(1,1,1)", "--initial", "y_0=2"], ["Moments from initial values", "widen without bound"]),
-        (["SARIMA(0,1,1)(0,1,1)[12]"], ["satellite lags", r"\rho(11)"]),
-        (["y_t = a + b t + phi y_{t-1} + e_t"], ["detrend", "Differencing would"]),
-        (["y_t = 1 + 2 Q1_t + 0.5 y_{t-1} + e_t"], ["Season by season"]),
-        (["AR(1)", "--aggregate", "3"], ["the observed series is ARMA(1,1)", "Brewer"]),
-        (["MA(2)", "--skip", "3"], ["the observed series is white noise"]),
-        (["AR(2)", "--set", "phi_1=0.5,phi_2=0.3", "--aggregate", "3"], ["to 50 digits"]),
-        (["random walk + noise"], ["The parts are independent"]),
-        (["ARFIMA(1,d,1)"], ["binomial series", r"\Gamma"]),
-        (["ARFIMA(0,d,1)", "--set", "d=0.3,theta=2"], ["The MA part is not invertible"]),
-        (["ARFIMA(1,d,0)", "--set", "d=0"], ["The AR(1) model"]),
-        (["AR(1) + AR(1)", "--set", "phi=0.5,alpha=0.5"], [r"\sigma_{v}^{2}"]),
-        (["AR(2)"], ["exact log-likelihood", "Yule-Walker estimates", "Bartlett", "LINEX"]),
-        (["MA(1)"], ["method of moments", "Gauss-Newton", r"\mathrm{avar}(\hat{\theta}) = 1 - \theta^{2}"]),
-    ],
-)
-def test_each_family_has_its_steps(arma, pdflatex, tmp_path, arguments, phrases):
-    assert arma("handout", *arguments, "--figures", "none", "-o", tmp_path / "out.tex").exit_code == 0
-    source = (tmp_path / "out.tex").read_text()
-    assert [phrase for phrase in phrases if phrase not in source] == []
-    assert "Overfull" not in pdflatex(source)

@@ -1,25 +1,16 @@
 """Each format is read back by a program that is not ours: Pandoc, TeX with pdftotext, or Chromium."""
 
 import json
-import os
 import re
-import shutil
-import subprocess
+from pathlib import Path
 
 import pytest
+from programs import run
 
 from derive import ArmaError
 from reports.pages import Bullets, Chain, Display, Document, Figure, Heading, Paragraph, Table, cite, math, prose
 
 HOSTILE = r'50% of R&D_costs <b> $x$ \input{a} *b* [c](d) #1 ~^ | @e {{< f >}} "g" -- `h`'
-
-
-def run(program, *arguments, **options):
-    if shutil.which(program) is None:
-        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{program} is not installed")
-    done = subprocess.run([program, *map(str, arguments)], capture_output=True, text=True, timeout=120, **options)
-    assert done.returncode == 0, done.stdout[-1500:] + done.stderr[-1500:]
-    return done.stdout
 
 
 def sample(text=HOSTILE):
@@ -97,3 +88,18 @@ def test_what_cannot_be_written_is_refused(tmp_path, name, options, message):
     with pytest.raises(ArmaError, match=message):
         sample().write(tmp_path / name, **options)
     assert not list(tmp_path.iterdir())
+
+
+def test_a_file_that_cannot_be_replaced_leaves_no_figures(tmp_path, monkeypatch):
+    target, move = tmp_path / "a.tex", Path.replace
+    target.write_text("old")
+
+    def locked(draft, destination):
+        if destination.name == target.name:
+            raise PermissionError(13, "another program has it open")
+        return move(draft, destination)
+
+    monkeypatch.setattr(Path, "replace", locked)
+    with pytest.raises(ArmaError, match="has it open"):
+        sample().write(target)
+    assert list(tmp_path.iterdir()) == [target] and target.read_text() == "old"
