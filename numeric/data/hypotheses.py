@@ -1,5 +1,6 @@
 """Tests for autocorrelation, for a unit root and for normality."""
 
+import inspect
 import warnings
 from dataclasses import dataclass, field
 from statistics import NormalDist
@@ -105,14 +106,17 @@ def _dickey_fuller(values: Array, lags: int, trend: str, by_aic: bool = False) -
     name = "dickey_fuller_aic" if by_aic else "dickey_fuller"
     # The statistic does not depend on the units, but the rank that the regression finds does.
     scaled = (values - values.mean() * (trend != "none")) / values.std()
+    # From 0.16, statsmodels returns a tuple only on request. Before 0.15 it cannot be asked.
+    as_tuple = {"result_object": False} if "result_object" in inspect.signature(adfuller).parameters else {}
     with warnings.catch_warnings(action="ignore"):
         statistic, p_value, critical, stored = adfuller(
-            scaled, lags, TRENDS[trend], autolag="AIC" if by_aic else None, store=True
+            scaled, lags, TRENDS[trend], autolag="AIC" if by_aic else None, store=True, **as_tuple
         )
     regression = stored.resols
     is_exact = is_rounding(regression.resid / 1e3, values / values.std())
-    if is_exact or regression.model.rank < len(regression.params):
-        obstacle = "the series follows its own past exactly, so the regression has no error"
+    # statsmodels leaves the constant out if another regressor does not vary, so its own count of them is no guide.
+    if is_exact or regression.model.rank < 1 + stored.usedlag + list(TRENDS).index(trend):
+        obstacle = "the series is so regular that the regression has no error, or no single solution"
         return Outcome(name, None, None, lags, trend=trend, obstacle=obstacle)
     points = {size: float(value) for size, value in critical.items()}
     return Outcome(name, float(statistic), float(p_value), int(stored.usedlag), trend=trend, critical_values=points)

@@ -32,12 +32,8 @@ class Series:
     steps: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
-        count = len(self.values)
-        if count < SHORTEST:
-            raise ArmaError(
-                f"the series is too short{self._after}: it has {count} value{'s' * (count != 1)}, "
-                f"and at least {SHORTEST} are needed"
-            )
+        if len(self.values) < SHORTEST:
+            raise too_short(len(self.values), self._after)
         if np.ptp(self.values) == 0:
             raise self._constant(self.values[0])
         if not 1 / _LARGEST < np.abs(self.values).max() < _LARGEST:
@@ -94,6 +90,12 @@ class Series:
     @property
     def _after(self) -> str:
         return f" after taking {', then '.join(self.steps)}" if self.steps else ""
+
+
+def too_short(count: int, when: str = "") -> ArmaError:
+    return ArmaError(
+        f"the series is too short{when}: it has {count} value{'s' * (count != 1)}, and at least {SHORTEST} are needed"
+    )
 
 
 def is_rounding(residuals: Array, values: Array) -> bool:

@@ -266,6 +266,7 @@ def _best(clock: Clock, order: str | None) -> Reading:
         return distinct[0]
     scores = [flaws(reading) for reading in distinct]
     best, *ties = (reading for reading, score in zip(distinct, scores, strict=True) if score == min(scores))
+    ties = [tie for tie in ties if tie.is_swapped == best.is_swapped]
     if best.order and any((np.argsort(best.positions) != np.argsort(tie.positions)).any() for tie in ties):
         raise ArmaError(
             f"dates such as '{shown(clock.cells[0])}' have several readings, which sort the rows differently",

@@ -34,7 +34,7 @@ _MONTHS = (
 _QUARTERS = {"i": 1, "ii": 2, "iii": 3, "iv": 4}
 _FILLER_WORDS = (
     "q qtr quarter quartal t trim trimestre k kv m w wk week kw h s fy y d p st nd rd th er of de del z utc gmt "
-    "est edt cst cdt pst pdt cet cest bst г года 年 月 日 년 월 일 "
+    "est edt cst cdt mst mdt pst pdt cet cest eet eest wet west mez mesz bst г года 年 月 日 년 월 일 "
     "mon tue tues wed thu thur thurs fri sat sun monday tuesday wednesday thursday friday saturday sunday"
 )
 _FILLERS = set(_FILLER_WORDS.split())
@@ -51,6 +51,8 @@ _PERIOD = re.compile(r"(?P<start>.{8,}?) ?(?:/|-|to) ?(?P=start)")
 _WORD = re.compile(r"[^\W\d_]+")
 ORDERS = ("dmy", "mdy", "ymd")
 SECONDS_IN_DAY = 86_400
+SWAPPED_NOTE = "A spreadsheet seems to have exchanged the day and the month of some dates, and they were changed back."
+_SUMMER_TIME = re.compile(r"\b(?:[cew]est|mesz|[ecmp]dt|bst)\b", re.IGNORECASE)
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,6 +62,7 @@ class Reading:
     positions: Array
     unit: str = "step"
     order: str = ""
+    is_swapped: bool = False
 
 
 @dataclass(frozen=True)
@@ -129,6 +132,7 @@ def readings(cells: Sequence[str]) -> list[Reading]:
     members = np.split(np.argsort(codes, kind="stable"), np.cumsum(np.bincount(codes))[:-1])
     fields, widths = np.full((len(cells), 3), np.nan), np.zeros((len(cells), 3), dtype=np.int8)
     named, clock, sizes = np.zeros(len(cells)), np.zeros(len(cells)), np.full(len(cells), -1)
+    zone = np.zeros(len(cells))
     for shape, rows in zip(forms, members, strict=True):
         if (layout := _layout(shape)) is None:
             continue
@@ -139,7 +143,10 @@ def readings(cells: Sequence[str]) -> list[Reading]:
         for at, span in enumerate(spans):
             fields[rows, at], widths[rows, at] = _number(digits, span), span[1] - span[0]
         named[rows], sizes[rows] = layout.named, len(spans) + bool(layout.named)
-        clock[rows] = _time_of_day(digits, layout.clock)
+        if layout.clock:
+            clock[rows], zone[rows] = _time_of_day(digits, layout.clock), _zone(digits, layout.clock)
+    # Days that are all stamped with one local time are a whole day apart, even where the clocks change.
+    clock -= zone * bool(np.ptp(clock))
     if sizes.max() < 0:
         return []
     size = int(np.bincount(sizes[sizes >= 0]).argmax())
@@ -150,7 +157,28 @@ def readings(cells: Sequence[str]) -> list[Reading]:
         return [Reading(np.where(named > 0, named, fields[:, 0]))]
     if size == 2:
         return _two_parts(fields, widths, named, clock)
-    return [Reading(_three_parts(fields, widths, named, order) + clock, "day", order) for order in ORDERS]
+    if not named.any() and _are_dotted_times(fields[sizes == 3]):
+        return [Reading(fields @ [3600, 60, 1] / SECONDS_IN_DAY, "clock")]
+    found = [Reading(_three_parts(fields, widths, named, order) + clock, "day", order) for order in ORDERS]
+    if (swapped := _swapped_back(fields, (widths[:, 0] == 4) & (sizes == 3) & (named == 0))) is not None:
+        found += [Reading(_three_parts(swapped, widths, named, order) + clock, "day", order, True) for order in ORDERS]
+    return found
+
+
+def _are_dotted_times(fields: Array) -> bool:
+    """Recognise 18.00.00. No date has 0 in the middle."""
+    return bool((fields < [25, 60, 60]).all() and np.sum(fields[:, 1] == 0) > 1)
+
+
+def _swapped_back(fields: Array, year_leads: np.ndarray) -> Array | None:
+    """A spreadsheet of another country stores 02/01 as the 1st of February, and leaves 13/01 as text.
+
+    The first days of months all become days in January.
+    """
+    stored, is_mixed = fields[year_leads], np.sum(np.isfinite(fields[:, 0])) > year_leads.sum()
+    if not len(stored) or stored[:, 2].max() > 12 or not (is_mixed or stored[:, 1].max() == 1):
+        return None
+    return np.where(year_leads[:, None], fields[:, [0, 2, 1]], fields)
 
 
 def _number(digits: np.ndarray, span: tuple[int, int]) -> Array:
@@ -158,16 +186,20 @@ def _number(digits: np.ndarray, span: tuple[int, int]) -> Array:
     return (digits[:, span[0] : span[1]] - ord("0")) @ 10.0 ** np.arange(span[1] - span[0])[::-1]
 
 
-def _time_of_day(digits: np.ndarray, clock: re.Match[str] | None) -> Array | float:
-    if clock is None:
-        return 0.0
-    hour, minute, second, fraction, zone, zone_minute = (
-        _number(digits, clock.span(name)) for name in ("hour", "minute", "second", "fraction", "zone", "zone_minute")
+def _time_of_day(digits: np.ndarray, clock: re.Match[str]) -> Array:
+    hour, minute, second, fraction = (
+        _number(digits, clock.span(name)) for name in ("hour", "minute", "second", "fraction")
     )
     if clock["half"]:
         hour = hour % 12 + 12 * (clock["half"].lower() == "p")
-    minutes = 60 * hour + minute - (60 * zone + zone_minute) * (-1 if clock["sign"] == "-" else 1)
-    return (60 * minutes + second + fraction / 10 ** len(clock["fraction"] or "")) / SECONDS_IN_DAY
+    return (3600 * hour + 60 * minute + second + fraction / 10 ** len(clock["fraction"] or "")) / SECONDS_IN_DAY
+
+
+def _zone(digits: np.ndarray, clock: re.Match[str]) -> Array:
+    """Return the clock's lead in days. Of a zone that is only named, all that matters is its summer time."""
+    hours = _number(digits, clock.span("zone")) + _number(digits, clock.span("zone_minute")) / 60
+    is_summer = not clock["sign"] and bool(_SUMMER_TIME.search(clock.string))
+    return (hours * (-1 if clock["sign"] == "-" else 1) + is_summer) / 24
 
 
 def _three_parts(fields: Array, widths: np.ndarray, named: Array, order: str) -> Array:

@@ -13,11 +13,11 @@ import numpy as np
 
 from derive import ArmaError
 from numeric.data.extra import require_extra
-from numeric.data.series import Series
+from numeric.data.series import SHORTEST, Series, too_short
 from numeric.inputs import Array
 from reports.datafiles import calendars, clocks, workbook
 from reports.datafiles.choosing import Choices, called, chosen, surely_timed
-from reports.datafiles.dates import ORDERS
+from reports.datafiles.dates import ORDERS, SWAPPED_NOTE
 from reports.datafiles.delimited import text_grid
 from reports.datafiles.numbers import certain_marks, is_number, read_numbers, shown
 from reports.datafiles.spacing import in_order
@@ -151,9 +151,7 @@ def _only_table(grids: dict[str, Grid], span: Span, name: str, column: str | Non
         is_text = "" in grids
         raise ArmaError(
             f"{name} has no column of numbers" + " in those rows" * any(span),
-            hint="If it should have one, try --separator or --encoding."
-            if is_text
-            else "A formula has no value until a spreadsheet program has saved the workbook.",
+            hint="If it should have one, try --separator or --encoding." if is_text else workbook.UNCOMPUTED_HINT,
         )
     if len(tables) > 1:
         raise ArmaError(
@@ -163,6 +161,9 @@ def _only_table(grids: dict[str, Grid], span: Span, name: str, column: str | Non
 
 
 def _series(table: Table, grid: Grid, choices: Choices) -> Series:
+    if len(table.rows) < SHORTEST:
+        raise too_short(len(table.rows))
+    _refuse_uncomputed(table, choices)
     found = {
         column: clocks.dated_clock(column.cells)
         if column.kind == DATE
@@ -191,15 +192,27 @@ def _series(table: Table, grid: Grid, choices: Choices) -> Series:
             return f"row {table.rows[kept[at]]} ('{' '.join(shown(clock.cells[kept[at]]) for clock in used)}')"
 
         order, order_notes = in_order(replace(reading, positions=reading.positions[kept]), place, choices.close_gaps)
-        kept, notes = kept[order], notes + order_notes
+        kept, notes = kept[order], notes + order_notes + [SWAPPED_NOTE] * reading.is_swapped
     elif not choices.ignore_time and (unread := _unread_times(table)):
         kept, notes = kept[:: -1 if unread[0] else 1], [*notes, unread[1]]
     elif len(table.columns) == 1 and not choices.has_span:
+        _refuse_date_as_name(column, table.rows[0])
         _refuse_stray_ends(
             values[kept], [table.rows[at] for at in kept[[0, 1 % len(kept), -2 % len(kept), -1]]], column
         )
     notes += _sentinel_notes(values, table.rows)
     return Series(values[kept], shown(column.name), source=source, notes=tuple(notes))
+
+
+def _refuse_uncomputed(table: Table, choices: Choices) -> None:
+    """A column of formulas that have no values may be the series, or the time."""
+    for column in table.texts:
+        may_be_time = not choices.ignore_time and (column.position == 1 or clocks.is_time_name(column.name))
+        if 2 * column.cells.count(workbook.UNCOMPUTED) > len(column.cells) and (may_be_time or not choices.column):
+            raise ArmaError(
+                f"column {column.label} holds formulas that have no values",
+                hint=f"{workbook.UNCOMPUTED_HINT} To do without it, use --column{' and --ignore-time' * may_be_time}.",
+            )
 
 
 def _unread_times(table: Table) -> tuple[bool, str] | None:
@@ -236,6 +249,10 @@ def _kept(
             f"No number stands in row {first}{f', {listed}' * bool(more)}. The values were joined up.",
         ]
     cell = faults[first]
+    if cell == workbook.UNCOMPUTED:
+        raise ArmaError(
+            f"row {first} of column {column.label} holds a formula that has no value", hint=workbook.UNCOMPUTED_HINT
+        )
     fault = "is not a number" if not is_number(cell) else "does not fit how the column's other numbers are written"
     cause = f"'{shown(cell)}' in row {first} of column {column.label} {fault}"
     raise ArmaError(
@@ -243,6 +260,17 @@ def _kept(
         + f" (see also row {listed})" * bool(more),
         hint="Correct it, choose a stretch with --rows FIRST:LAST, or leave such rows out with --close-gaps.",
     )
+
+
+def _refuse_date_as_name(column: Column, first: int) -> None:
+    """A spreadsheet turns a typed 2.4 into a date, which in the first row would pass for the header."""
+    if len(column.names) > 1 and re.fullmatch(
+        r"[0-9]{4}-[0-9]{2}-[0-9]{2}|[0-9]{1,2}[-. ]+[A-Z][a-zä]{2}", column.name
+    ):
+        raise ArmaError(
+            f"{column.label} above row {first} may be a heading, or a value that has become a date",
+            hint=f"Correct it, or say where the series starts: --rows {first}:.",
+        )
 
 
 def _refuse_stray_ends(values: Array, rows: list[int], column: Column) -> None:

@@ -69,6 +69,7 @@ def in_order(reading: Reading, place: Callable[[int], str], close_gaps: bool) ->
         else:
             raise ArmaError(
                 f"the series has a gap: times are absent {where}",
-                hint="Fill it, choose a stretch with --rows, or join the values up with --close-gaps.",
+                hint="Fill it, choose a stretch with --rows, or join the values up with --close-gaps."
+                + f" The times are also out of order, so some may be wrong. {_IGNORE}" * flaws(reading)[2],
             )
     return order, notes

@@ -2,13 +2,23 @@
 
 import datetime
 import io
+import re
 import warnings
+import zipfile
+from collections.abc import Sequence
 from typing import Any
 
 from derive import ArmaError
 from reports.datafiles.numbers import STORED, is_number, plain, shown
 from reports.datafiles.table import Grid
 from reports.progress import progress
+
+UNCOMPUTED = "#FORMULA"
+UNCOMPUTED_HINT = "A formula has no value until a spreadsheet program has saved the workbook."
+# A formula whose result is an empty text has the type "str".
+_BARE_FORMULA = re.compile(rb'<c (?![^>]*t="str")[^>]*>\s*<f[^>]*>[^<]*</f>\s*(?:<v ?/>|<v></v>)?\s*</c>')
+# Excel stores a carriage return as _x000D_, and openpyxl leaves it so.
+_ESCAPED_CONTROL = re.compile("_x00[01][0-9A-F]_")
 
 
 def sheets(content: bytes, name: str, wanted: str | None) -> dict[str, Grid]:
@@ -20,7 +30,9 @@ def sheets(content: bytes, name: str, wanted: str | None) -> dict[str, Grid]:
             book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
             titles = [sheet.title for sheet in book.worksheets]
             visible = [sheet.title for sheet in book.worksheets if sheet.sheet_state == "visible"]
-            return {title: _grid(book[title]) for title in ([_named(titles, wanted)] if wanted else visible)}
+            formulas = openpyxl.load_workbook(io.BytesIO(content), read_only=True) if _has_uncomputed(content) else None
+            chosen = [_named(titles, wanted)] if wanted else visible
+            return {title: _grid(book[title], formulas and formulas[title]) for title in chosen}
     except ArmaError:
         raise
     except Exception:
@@ -44,16 +56,50 @@ def _named(titles: list[str], wanted: str) -> str:
     raise ArmaError(f"there is no sheet '{shown(wanted)}'", hint=f"The sheets are: {', '.join(map(shown, titles))}.")
 
 
-def _grid(sheet: Any) -> Grid:
+def _has_uncomputed(content: bytes) -> bool:
+    """A program that writes formulas without working them out leaves cells that openpyxl reads as empty."""
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        parts = (archive.read(part) for part in archive.namelist() if "worksheets/" in part)
+        return any(b"</f>" in part and _BARE_FORMULA.search(part) for part in parts)
+
+
+def _rows(sheet: Any) -> list[Sequence[object]]:
     expected, rows = sheet.max_row or 0, []
     # Some programs record a wrong size, which would cut the sheet short.
     sheet.reset_dimensions()
     with progress("Reading the workbook") as advance:
         for row in sheet.iter_rows(values_only=True):
-            rows.append([_text(value) for value in row])
+            rows.append(row)
             if len(rows) % 1000 == 0:
                 advance(len(rows), max(expected, len(rows)))
-    return Grid(rows, range(1, len(rows) + 1), "")
+    return rows
+
+
+def _grid(sheet: Any, with_formulas: Any) -> Grid:
+    rows = _rows(sheet)
+    if with_formulas is not None:
+        rows = [
+            [UNCOMPUTED if value is None and source else value for value, source in zip(*pair, strict=True)]
+            for pair in zip(rows, _rows(with_formulas), strict=True)
+        ]
+    # openpyxl gives a time of day below 24 hours, and from there on a date at the start of the workbook's calendar.
+    timed = {at for row in rows for at, value in enumerate(row) if isinstance(value, datetime.time)}
+    if timed:
+        epoch = sheet.parent.epoch
+        running = {at for row in rows for at, x in enumerate(row) if at in timed and _is_early(x, epoch)}
+        rows = [[_elapsed(x, epoch) if at in running else x for at, x in enumerate(row)] for row in rows]
+    return Grid([list(map(_text, row)) for row in rows], range(1, len(rows) + 1), "")
+
+
+def _is_early(value: object, epoch: datetime.datetime) -> bool:
+    return isinstance(value, datetime.datetime) and 0 < (value - epoch).days <= 2
+
+
+def _elapsed(value: object, epoch: datetime.datetime) -> object:
+    from openpyxl.utils.datetime import to_excel
+
+    is_time = isinstance(value, datetime.time | datetime.datetime)
+    return datetime.timedelta(days=to_excel(value, epoch)) if is_time else value
 
 
 def _text(value: object) -> str:
@@ -63,4 +109,4 @@ def _text(value: object) -> str:
         return STORED + repr(value.total_seconds())
     if isinstance(value, datetime.datetime) and value.time() == datetime.time():
         return value.date().isoformat()
-    return "" if value is None else str(value)
+    return "" if value is None else _ESCAPED_CONTROL.sub(" ", str(value))

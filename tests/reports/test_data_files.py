@@ -374,6 +374,74 @@ def test_workbooks(tmp_path):
         read_series(saved(tmp_path / "c.xlsx", data=changed([[x] for x in HURON], 8, [None])))
 
 
+@pytest.mark.parametrize("rows", [1, 8])
+def test_a_formula_with_no_value_is_not_an_empty_cell(tmp_path, rows):
+    with pytest.raises(ArmaError, match=r"row 99 .* formula"):
+        read_series(saved(tmp_path / "a.xlsx", data=[[x] for x in HURON] + [["=A1+1"]] * rows))
+
+
+def test_a_column_of_formulas_with_no_values_is_not_passed_over(tmp_path):
+    logs = saved(tmp_path / "a.xlsx", data=[["level", "log"], *([x, "=LN(A2)"] for x in HURON)])
+    years = saved(tmp_path / "b.xlsx", data=[["year", "level"], [1972, 580], *(["=A2-1", x] for x in HURON)])
+    for path, column in ((logs, None), (years, "level")):
+        with pytest.raises(ArmaError, match="formulas that have no values"):
+            read_series(path, column)
+    assert read_series(logs, "level").values.tolist() == HURON.tolist()
+
+
+def test_a_workbooks_escaped_line_ends(tmp_path):
+    path = saved(tmp_path / "a.xlsx", data=[["level_x000D_"], *([f"{x}_x000D_"] for x in HURON)])
+    assert read_series(path, "level").values.tolist() == HURON.tolist()
+
+
+@pytest.mark.parametrize("per_day", [24, 96, 1])
+def test_a_workbooks_times_run_on_past_midnight(tmp_path, per_day):
+    book = openpyxl.Workbook()
+    for at in reversed(range(50 if per_day == 1 else 98)):
+        book.active.append([at / per_day, HURON[at]])
+        book.active.cell(book.active.max_row, 1).number_format = "hh:mm"
+    book.save(tmp_path / "a.xlsx")
+    assert read_series(tmp_path / "a.xlsx").values.tolist() == HURON[: book.active.max_row].tolist()
+
+
+@pytest.mark.parametrize("form", ["%d/%m/%Y", "%m/%d/%Y"])
+@pytest.mark.parametrize("dates", [pd.date_range("2023", "2023-12-31"), DAYS, MONTHS])
+def test_days_and_months_that_a_spreadsheet_exchanged(tmp_path, dates, form):
+    # Over a whole year the wrong dates are the right ones shuffled, so they would show no gap.
+    cells = [dt.date(d.year, d.day, d.month) if d.day <= 12 else d.strftime(form) for d in dates]
+    values = np.resize(HURON, len(dates)).tolist()
+    series = read_series(saved(tmp_path / "a.xlsx", data=list(zip(cells, values, strict=True))[::-1]))
+    assert series.values.tolist() == values
+    assert "exchanged" in " ".join(series.notes)
+
+
+def test_a_first_value_that_became_a_date_is_not_the_header(tmp_path):
+    path = saved(tmp_path / "a.xlsx", data=[["level"], [dt.date(2024, 4, 2)], *([x] for x in LH)])
+    with pytest.raises(ArmaError, match="--rows 3:"):
+        read_series(path)
+    assert read_series(path, rows="3:").values.tolist() == LH.tolist()
+
+
+@pytest.mark.parametrize(
+    ("start", "step", "zone", "form"),
+    [
+        ("2024-10-25", "h", "Europe/Berlin", "%Y-%m-%d %H:%M %Z"),
+        ("2024-03-08", "h", "America/Denver", "%a %b %d %H:%M:%S %Z %Y"),
+        ("2024-02-01", "B", "Europe/London", "%Y-%m-%d %H:%M%z"),
+        ("2024-02-01", "h", None, "%d/%m/%Y,%H.%M.%S"),
+    ],
+)
+def test_times_of_day_as_the_clocks_change(read, start, step, zone, form):
+    series = read(lines(pd.date_range(start, periods=98, freq=step, tz=zone).strftime(form), HURON)[::-1])
+    assert series.values.tolist() == HURON.tolist()
+    assert series.notes == ("The newest row comes first, so the order was reversed.",)
+
+
+def test_a_short_table_is_refused_for_its_length(read):
+    with pytest.raises(ArmaError, match="too short: it has 3 values"):
+        read(["t,y", "0,1", "1,5", "2,2"])
+
+
 def test_standard_input():
     given = "\r\n".join(BARE).encode("utf-16")
     result = CliRunner().invoke(app, ["identify", "-", "--search", "none"], input=given)

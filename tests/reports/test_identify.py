@@ -79,6 +79,10 @@ def test_conclusions(values, test, words):
     assert words in identify(values, search="none").as_dict()["tests"][test]["conclusion"]
 
 
+def test_a_dickey_fuller_regression_on_a_level_that_never_moves_is_undecided():
+    assert identify([5] * 29 + [6], adf_lags=0, search="none").tests["dickey_fuller"].rejected is None
+
+
 def test_the_grid_has_rs_likelihood_and_the_usual_penalties():
     found = identify(LH, max_p=1, max_q=1)
     fit, deviance = found.orders[-1], -2 * R_SAMPLES[0]["loglik"]
