@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from functools import lru_cache
 
 import sympy as sp
 from sympy.core.function import UndefinedFunction
@@ -20,6 +21,7 @@ RESPELLED = {"lambda": "lamda", "Lambda": "Lamda", "eps": "varepsilon"}
 _SAME_LETTER = {"varphi": "phi", "vartheta": "theta", "varrho": "rho", "varepsilon": "epsilon"}
 
 
+@lru_cache(maxsize=8_192)
 def spelling_key(name: str) -> str:
     """Return one key for all the spellings of a name.
 

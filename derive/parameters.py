@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import sympy as sp
@@ -32,9 +32,15 @@ class Parameters:
 
     symbols: Sequence[sp.Symbol]
     variances: Sequence[sp.Expr]
+    _found: dict[str, sp.Symbol | None] = field(default_factory=dict, compare=False, repr=False)
 
     def find(self, name: str) -> sp.Symbol | None:
         """Return the parameter of that name under any spelling. A lone `phi` also answers to `phi_1`, and back."""
+        if name not in self._found:
+            self._found[name] = self._search(name)
+        return self._found[name]
+
+    def _search(self, name: str) -> sp.Symbol | None:
         by_key = {spelling_key(symbol.name): symbol for symbol in self.symbols}
         by_key.update({symbol.name: symbol for symbol in self.symbols})
         key = spelling_key(name)

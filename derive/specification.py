@@ -224,7 +224,7 @@ class Specification:
         """Return the parameter of that name under any spelling."""
         return self._named.find(name)
 
-    @property
+    @cached_property
     def _named(self) -> Parameters:
         return Parameters(self.parameters, [component.sigma2 for component in self.components])
 

@@ -24,7 +24,10 @@ _LIKELIHOOD = re.compile(
     r"(?:_\w|_\{[^{}]*\})?\s*(?:(?:\\left)?\((?:[^()]|\([^()]*\))*\))?)\s*&?=(?=.*(?:log|ln))",
     re.DOTALL,
 )
-_ONE_DENSITY = re.compile(r"\(\s*\w_\{?(?:[0-9]\}?\s*[;)]|\w\}?\s*(?:\||\\mid)\s*(?:\\mathcal\s*)?\{?\w\}?_)")
+# The density of one value, or a function of the number of values that the text must define itself.
+_NOT_OF_THE_SAMPLE = re.compile(
+    r"\(\s*\w_\{?(?:[0-9]\}?\s*[;)]|\w\}?\s*(?:\||\\mid)\s*(?:\\mathcal\s*)?\{?\w\}?_)|\(\s*(?:[0-9]+|[TnN])\s*\)"
+)
 
 
 def cleaned(source: str) -> str:
@@ -38,7 +41,7 @@ def cleaned(source: str) -> str:
         label = re.compile(r"\s*[_^]").match(source, end)
         source = blank(end, braced(source, label.end())[1]) if label else source
         source = blank(*found.span())
-    if (found := _LIKELIHOOD.match(source)) and not _ONE_DENSITY.search(found["name"]):
+    if (found := _LIKELIHOOD.match(source)) and not _NOT_OF_THE_SAMPLE.search(found["name"]):
         source = blank(*found.span("name"), "Ŀ")
     source = _SPLIT_WORD.sub(lambda word: (word[1] + word[2]).rjust(len(word[0])), source)
     source = re.sub(r"(?<=[}f])\^\{?(?:\*|\\ast)\}?(?=[\s_=])", lambda star: " " * len(star[0]), source)

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import lru_cache
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
@@ -28,6 +29,12 @@ class Chain:
 
 def parsed(source: str, model: Model, definitions: Mapping[str, Definition]) -> list[Statement]:
     own = [name.split("_")[0] for name in model.names] + [key.split("/")[0].split("_")[0] for key in definitions]
+    # A single letter is read alike whether or not it is known, so most models share one parse.
+    return list(_parsed(source, frozenset(word for word in own if len(word) > 1 and word in source)))
+
+
+@lru_cache(maxsize=2_048)
+def _parsed(source: str, own: frozenset[str]) -> list[Statement]:
     return [parse_statement(tokens, source) for tokens in statements_of(source, (*WORDS, *spellings.WORDS, *own))]
 
 

@@ -40,7 +40,7 @@ _RESPELLED = {
     r"(?<!\\)\\_": "_",
     r"(?<!\\)\\\*": "*",
     r"[，、]": ",",
-    r"\\(?:mathbb|mathbf|mathrm|mathsf)\s*\{?V\}?(?:ar|AR)(?![a-zA-Z])|\\text\{[vV]ariance\}": r"\Var ",
+    r"\\(?:mathbb|mathbf|mathrm|mathsf)\s*(?:\{V\}|V)(?:ar|AR)(?![a-zA-Z])|\\text\{[vV]ariance\}": r"\Var ",
     # What macros usually mean, where the file that defines them is missing.
     r"\\(?:e|eps|veps|vareps|ve|ep)(?![a-zA-Z])": r"\varepsilon ",
     r"\\(?:Exp|EE|Esp|bbE|bE|Expect|esp|ev)(?![a-zA-Z])": r"\E ",
