@@ -1,5 +1,6 @@
-"""Reads a million rows and computes their correlogram, beside pandas and statsmodels told the file's format."""
+"""Compares four series' results with R's, and times the correlogram of a million rows beside pandas and statsmodels."""
 
+import json
 import tempfile
 import time
 from pathlib import Path
@@ -9,9 +10,10 @@ import pandas as pd
 from scipy.signal import lfilter
 from statsmodels.tsa.stattools import acf, levinson_durbin
 
-from reports import identify, read_series
+from reports import fit, identify, read_series
 
 ROWS, LAGS = 1_000_000, 60
+SERIES = Path(__file__).parents[1] / "tests" / "data" / "series"
 
 
 def timed(function, *arguments, **options):
@@ -32,7 +34,33 @@ def peer(path, date_format=None, **dialect):
     return correlations
 
 
+def differences_from_r(case):
+    path = SERIES / case["file"]
+    found = identify(path, lags=len(case["pacf"]), test_lags=10, search="none")
+    tests = {
+        "box_pierce": "box_pierce_10",
+        "ljung_box": "ljung_box_10",
+        "dickey_fuller": "dickey_fuller_constant_1_lag",
+    }
+    model = "ARIMA({},{},{})".format(*case["order"])
+    if case["period"] > 1:
+        model += "({},{},{})[{}]".format(*case["seasonal_order"], case["period"])
+    fitted = fit(path, model).as_dict()
+    estimates = [value for name, value in fitted["parameters"].items() if name not in ("c", "sigma2")]
+    pairs = {
+        "sample statistics": (
+            [*found.acf, *found.pacf, *(found.tests[name].statistic for name in tests)],
+            [*case["acf"], *case["pacf"], *(case[name] for name in tests.values())],
+        ),
+        "estimates": (estimates[: len(case["coef"])], list(case["coef"].values())),
+        **{name: (fitted[name], case[name]) for name in ("loglik", "forecast", "forecast_se")},
+    }
+    return ", ".join(f"{name} {np.abs(np.subtract(*pair)).max():.0e}" for name, pair in pairs.items())
+
+
 def main():
+    for case in map(json.loads, (SERIES / "r_samples.jsonl").read_text(encoding="utf-8").splitlines()):
+        print(f"{case['file']}: {differences_from_r(case)}")
     values = (50 + lfilter([1, 0.3], [1, -0.6], np.random.default_rng(0).normal(size=ROWS))).round(4)
     dated = pd.DataFrame({"time": pd.date_range("2020", periods=ROWS, freq="min"), "value": values})
     files = {
