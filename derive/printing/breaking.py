@@ -10,6 +10,7 @@ from derive.printing.widths import TOKEN, width
 LINE_WIDTH = 35.0
 
 _WIDEST_LEFT_SHARE = 0.35
+_LEAST_SHARE_BESIDE = 0.6
 _COLUMN_GAP = 2.0
 _SHORT_LINK = 6.0
 _NEXT_FACTOR = re.compile(r"(?<=\)) (?:\\big+l)?\(")
@@ -53,7 +54,7 @@ def aligned_rows(chains: Sequence[Chain], room: float = LINE_WIDTH, end: str = "
     beside = room - _COLUMN_GAP - max(width(row.reason) for row in rows)
     if not any(row.reason for row in rows) or max(width(row.right) for row in rows) <= beside:
         return rows
-    if widest <= beside:
+    if widest <= beside or beside >= _LEAST_SHARE_BESIDE * room:
         narrower = _all_rows(chains, beside, is_flush, end)
         if max(width(row.right) for row in narrower) <= beside:
             return narrower
@@ -111,23 +112,29 @@ def _broken(latex: str, room: float) -> list[str]:
             depth = pieces[count][1] if count < len(pieces) else -1
             fits.append((depth if used > room / 3 or depth < 0 else 99, -count))
         count = -min(fits)[1]
-        lines.append(opening + "".join(text for text, *_ in pieces[:count]).strip())
+        line = "".join(text for text, *_ in pieces[:count]).strip()
+        lines.append(opening + (line.removeprefix(r"\quad ") if lines else line))
         pieces = pieces[count:]
     return lines
 
 
 def _pieces(latex: str) -> Iterator[tuple[str, float]]:
-    """Yield the unbreakable pieces, each with the cost of a break before it: the number of brackets that are open."""
-    braces = brackets = start = 0
+    """Yield the unbreakable pieces, each with the cost of a break before it: the number of brackets that are open.
+
+    A break between the items of a list costs less than any within one.
+    """
+    braces = brackets = bars = start = 0
     cost = 0.0
     for match in TOKEN.finditer(latex):
         token, at = match.group(), match.start()
         braces += (token == "{") - (token == "}")
         brackets += (token in "([") - (token in ")]")
+        bars += token == "|" and not braces
         if braces or at == start:
             continue
         is_sign = latex.startswith((" + ", " - ", r" \text{ and", r" \quad "), at) and latex[start:at] != r"\quad"
         if is_sign or token == "/" or _NEXT_FACTOR.match(latex, at):
             yield latex[start:at], cost
-            start, cost = at, brackets + 0.5 * (not is_sign)
+            is_between = latex.startswith((r" \text{ and", r" \quad "), at)
+            start, cost = at, brackets + bars % 2 + 0.5 * (not is_sign) - 0.5 * is_between
     yield latex[start:], cost

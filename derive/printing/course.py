@@ -23,7 +23,7 @@ _WORDS |= {formal.LongRunVariance: "long_run_variance"}
 _CALLED = {
     "css": ("SQR", "n"),
     "information": ("IJF", "ab"),
-    "bartlett": ("WBU", "kl"),
+    "bartlett": ("WUH", "kl"),
     "error_covariance": ("CKG", "hl"),
     "predictor": ("PQG", "n"),
     "predictor_mse": ("PQG", "n"),

@@ -10,6 +10,7 @@ from derive.algebra.numbers import approximate
 from derive.algebra.ordering import symbol_key
 from derive.algebra.parts import Part, parts_of
 from derive.formal import Formal, Terms
+from derive.letters import fresh_name
 from derive.model import Model
 from derive.printing.breaking import LINE_WIDTH, Chain
 from derive.printing.chains import links
@@ -52,6 +53,10 @@ class Displays:
         self.printer.focus(step.model)
         used = [side for equation in step.equations for side in equation.sides]
         found = {self.printer.meaning(node) for side in used for node in side.atoms(Formal)}
+        if step.reason == "gauss_newton":
+            letter, date = (self.printer(x) for x in (step.facts["letter"], step.model.t))
+            parameter = fresh_name("abm", step.model.names)
+            found.add(f"{letter}_{{{parameter},{date}}} = slope({parameter}, {date})")
         new = sorted(meaning for meaning in found if meaning and meaning not in self._explained)
         self._explained.update(new)
         return new

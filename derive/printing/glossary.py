@@ -14,7 +14,9 @@ from derive.theory.partial_fractions import ROOT
 
 Definition = tuple[str, sp.Expr]
 
-_SECOND_CHOICES = {"omega": "omega_0", "B": "K"}
+_SECOND_CHOICES = {"omega": "omega_0"}
+# A reader takes these for the lag operator, whichever of them the course uses.
+_FOR_OPERATORS = {"B": "K", "L": "G"}
 
 
 class Glossary:
@@ -58,6 +60,8 @@ class Glossary:
 
     def _claim(self, thing: sp.Basic, name: str, meaning: sp.Basic) -> bool:
         """Give `thing` a name that nothing else in the formula has, and return whether that name is new."""
+        stem, mark, index = name.partition("_")
+        name = _FOR_OPERATORS.get(stem, stem) + mark + index
         while self._is_barred(name) or self._in_use.setdefault(spelling_key(name), meaning) != meaning:
             stem, mark, index = name.partition("_")
             name = _SECOND_CHOICES.get(name, f"{stem}prime{mark}{index}")

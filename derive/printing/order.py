@@ -57,7 +57,8 @@ def ordered_terms(total: sp.Expr, letters: Letters, *, is_index: bool = False) -
     if isinstance(total, Terms):
         return [part for term in total.args for part in ordered_terms(term, letters)]
     terms = _by_weight(sp.Add.make_args(total))
-    if is_index:
+    is_span = letters.t in terms and all(split_sign(term)[0] for term in terms if term != letters.t)
+    if is_index or (is_span and not total.has(AppliedUndef)):
         terms.sort(key=lambda term: (term.is_number, split_sign(term)[0], term != letters.t))
         leading = next((term for term in terms if not split_sign(term)[0]), terms[0])
         return sorted(terms, key=lambda term: term is not leading)

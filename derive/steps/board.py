@@ -1,20 +1,39 @@
 """What all the sections need in order to write their steps."""
 
+from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
 import sympy as sp
+from sympy.core.function import AppliedUndef
 
 from derive.algebra.gathering import coefficients_in
 from derive.algebra.parts import Part
-from derive.formal import Acf, ArPolynomial, Centred, MaPolynomial, Mean, Pi, Psi, resolve, terms, times
+from derive.formal import (
+    Acf,
+    Acovf,
+    ArPolynomial,
+    Centred,
+    Forecast,
+    MaPolynomial,
+    Mean,
+    Pacf,
+    Pi,
+    Psi,
+    Spectrum,
+    Terms,
+    resolve,
+    terms,
+    times,
+)
 from derive.letters import fresh_name
 from derive.model import Model
 from derive.steps.confirm import confirm
 from derive.steps.conventions import QUANTITY_LETTERS, Conventions
 from derive.steps.data import Equation, Indices, Plan, Role, Step
 from derive.steps.nodes import TurnedPi, lowered
+from derive.steps.samples import confirm_at_samples
 from derive.theory.deterministic import dummies_in
 from derive.theory.formula import Formula
 from derive.theory.general_term import Recurrent
@@ -29,6 +48,8 @@ _USUAL_HORIZONS = 3
 _MAX_FULLY_CONFIRMED = 7
 _MAX_CONFIRMED_ORDER = 24
 _MAX_SHORT_OPERATIONS = 60
+_MAX_LIGHT_AR_TERMS = 2
+_MAX_LIGHT_SYMBOLS = 12
 
 
 def chain(
@@ -37,9 +58,13 @@ def chain(
     """Return the equation between the sides that are given, with none twice. A side may come with its reason."""
     reasons: dict[sp.Expr, str] = {}
     for side, reason in (side if isinstance(side, tuple) else (side, "") for side in sides):
-        if side is not None:
+        if side is not None and not any(_is_reordered(earlier, side) for earlier in reasons):
             reasons.setdefault(sp.S(side), reason)
     return Equation(tuple(reasons), index, first, reasons=tuple(reasons.values())[1:])
+
+
+def _is_reordered(earlier: sp.Expr, side: sp.Expr) -> bool:
+    return isinstance(earlier, Terms) and isinstance(side, sp.Add) and Counter(earlier.args) == Counter(side.args)
 
 
 def definition(left: sp.Expr, right: sp.Expr) -> Equation:
@@ -108,6 +133,13 @@ class Board:
         """Whether the model has so many terms that a few equations of a pattern say as much as all of them."""
         return len(self.ar) + len(self.ma) > 8 or self.p + self.q > MAX_LISTED
 
+    @property
+    def is_heavy(self) -> bool:
+        """Whether the model is long and has so many symbols that its moments cannot be multiplied out."""
+        in_ar = sum(bool(c.free_symbols) for _, c in self.ar)
+        is_many = in_ar > _MAX_LIGHT_AR_TERMS or len(self.model.dynamic_parameters) > _MAX_LIGHT_SYMBOLS
+        return self.is_long and is_many and self.model.d == 0 and self.model.origin is self.model.start is None
+
     def last_lag(self, needed: int) -> int:
         """Return the lag up to which a list goes, if the argument itself needs it up to `needed`."""
         return self.plan.lags or min(needed, _MAX_LISTED_LONG if self.is_long else MAX_LISTED)
@@ -141,7 +173,9 @@ class Board:
     ) -> Step:
         """Return a step, once its equations are confirmed, and those that its wording states `in_prose`."""
         equations = tuple(map(self._affordable, equations))
-        evidence = confirm(self.model, (*equations, *in_prose))
+        claims = (*equations, *in_prose)
+        is_sampled = self.is_heavy and any(map(_is_costly, claims))
+        evidence = (confirm_at_samples if is_sampled else confirm)(self.model, claims)
         return Step(reason, self.model, equations, evidence, tuple(conditions), facts, role)
 
     def _affordable(self, equation: Equation) -> Equation:
@@ -163,6 +197,8 @@ class Board:
 
     def short_value(self, quantity: sp.Expr) -> sp.Expr | None:
         """Return the value if it is short enough to tell the reader something."""
+        if self.is_heavy and quantity.has(Acovf, Acf):
+            return None
         value = self.value(quantity)
         return value if is_short(value) else None
 
@@ -228,6 +264,7 @@ class Board:
         formula = self._closed_form(quantity, whole)
         means = [part for part in formula.expr.atoms(Part) if part.name == "mu"]
         value = formula.expr.xreplace(dict.fromkeys(means if self.model.formulas.may_be_stationary else [], Mean()))
+        value = _with_even_powers(_with_constant_gathered(value) if self.model.formulas.is_integrated else value)
         provisos = [
             condition for condition in formula.conditions if not condition.has(whole) and not self._follows(condition)
         ]
@@ -237,10 +274,17 @@ class Board:
             yield self.key(reason, *equations, provisos=provisos)
             return
         yield self.step(reason, provisos=[])
-        for equation in by_kind:
-            kind = (
-                "repeated" if equation.case.has(sp.Eq) else "complex" if equation.sides[1].has(sp.cos) else "distinct"
-            )
+        for equation in sorted(by_kind, key=lambda equation: equation.case.has(sp.Eq)):
+            if quantity is Pacf:
+                kind = "edge" if equation.case.has(sp.Eq) else "usual"
+            else:
+                kind = (
+                    "repeated"
+                    if equation.case.has(sp.Eq)
+                    else "complex"
+                    if equation.sides[1].has(sp.cos)
+                    else "distinct"
+                )
             yield self.key("closed_case", equation, provisos=provisos * (kind == "distinct"), roots=kind)
 
     def _follows(self, proviso: sp.Basic) -> bool:
@@ -288,6 +332,26 @@ class Board:
             sides = (quantity(index), side.xreplace({whole: index}))
             equations.append(Equation(sides, index, start, case.xreplace({whole: index})))
         return equations
+
+
+def _with_constant_gathered(value: sp.Expr) -> sp.Expr:
+    """Write c + c (h - 1) as c h."""
+    constant, rest = value.as_independent(AppliedUndef, as_Add=True)
+    if rest == 0 or constant.has(Part, sp.Piecewise):
+        return value
+    return rest + min(constant, sp.expand_mul(constant), key=sp.count_ops)
+
+
+def _with_even_powers(value: sp.Expr) -> sp.Expr:
+    """Write (-x)**(2 k) as x**(2 k)."""
+    turned = (p for p in value.atoms(sp.Pow) if p.exp.is_even and p.base.could_extract_minus_sign())
+    return value.xreplace({power: (-power.base) ** power.exp for power in turned})
+
+
+def _is_costly(equation: Equation) -> bool:
+    sides = sp.Tuple(*equation.sides)
+    is_far = equation.index is not None and sides.has(Forecast, Psi)
+    return not equation.is_definition and (is_far or sides.has(Acovf, Acf, Pacf, Spectrum))
 
 
 def _otherwise(cases: Sequence[sp.Basic]) -> sp.Basic:

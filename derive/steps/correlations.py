@@ -27,6 +27,8 @@ def acf_steps(board: Board) -> Iterator[Step]:
     needed = 2 if shape.period > 1 else min(max(board.q, board.p, 2), 4) if board.p else max(board.q, 1)
     lags = range(1, board.last_lag(needed) + 1)
     ratios = [chain(Acf(n), Acovf(n) / Acovf(0), board.short_value(Acf(n))) for n in lags]
+    if all(len(ratio.sides) == 2 for ratio in ratios) and not board.plan.lags:
+        ratios = []  # With no value beside them, they would only repeat the definition.
     cuts_off = not board.p or not board.model.invertible_equivalent().ar
     order = board.p // spacing(ar_polynomial(board.model.ar)) if board.p else 0
     most = _MAX_NUMERIC_ORDER if all_numbers(board.model.ar) else _MAX_SYMBOLIC_ORDER

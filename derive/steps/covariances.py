@@ -4,7 +4,8 @@ from collections.abc import Iterator
 
 import sympy as sp
 
-from derive.algebra.parts import Part, named
+from derive.algebra.parts import Part, named, parts_of
+from derive.errors import ArmaError
 from derive.formal import Acovf, Expectation, Psi, terms, times
 from derive.steps.board import MAX_LISTED, Board, chain, is_short
 from derive.steps.data import Equation, Step
@@ -14,6 +15,9 @@ from derive.theory.lags import all_numbers
 
 # Past this order, a symbolic solution is shown for the first lags only.
 _MAX_SOLVED_ORDER = 5
+_MAX_STAGED_SYMBOLS = 16
+_MAX_SEASONAL_SYMBOLS = 3
+_MAX_STAGED_OPERATIONS = 2_500
 
 
 def autocovariance_steps(board: Board) -> Iterator[Step]:
@@ -28,16 +32,32 @@ def autocovariance_steps(board: Board) -> Iterator[Step]:
         yield from [board.working("eliminate", *elimination[: board.p])] * (board.p > 1)
         yield board.working("variance_equation", *elimination[board.p :])
     is_whole = not board.is_long and (board.p <= _MAX_SOLVED_ORDER or all_numbers(board.model.ar))
-    values = [board.value(Acovf(n)) for n in range(last + 1 if is_whole else 3)]
-    names = {part.name for value in values for part in value.atoms(Part)}
-    yield board.key(
-        "solution",
-        *(chain(Acovf(n), value) for n, value in enumerate(values)),
-        eliminated=bool(elimination),
-        form="staged" if "g" in names else "factored" if names else "plain",
-    )
+    if values := _solution(board, last + 1 if is_whole else 3):
+        names = {part.name for value in values for part in value.atoms(Part)}
+        yield board.key(
+            "solution",
+            *(chain(Acovf(n), value) for n, value in enumerate(values)),
+            eliminated=bool(elimination),
+            form="staged" if "g" in names else "factored" if names else "plain",
+        )
+    else:
+        yield board.step("solution_left_out")
     recursion = chain(Acovf(k), board.ar_terms(lambda lag: Acovf(k - lag)), index=k, first=board.q + 1)
     yield board.result("autocovariance_recursion", recursion)
+
+
+def _solution(board: Board, count: int) -> list[sp.Expr]:
+    """Return the first autocovariances, or none if even their named parts would fill many pages."""
+    if not board.is_heavy:
+        return [board.value(Acovf(n)) for n in range(count)]
+    symbols = len(sp.Tuple(*board.model.ar).free_symbols)
+    if symbols > (_MAX_STAGED_SYMBOLS if symbols >= len(board.ar) else _MAX_SEASONAL_SYMBOLS):
+        return []
+    try:
+        values = [board.value(Acovf(n)) for n in range(count)]
+    except ArmaError:
+        return []
+    return values if sum(sp.count_ops(part.value) for part in parts_of(values)) <= _MAX_STAGED_OPERATIONS else []
 
 
 def _yule_walker_steps(board: Board) -> Iterator[Step]:

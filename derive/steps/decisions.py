@@ -14,7 +14,7 @@ from derive.steps.definitions import defined
 def loss_steps(board: Board) -> Iterator[Step]:
     t, h = board.t, board.indices.horizon
     a = sp.Symbol(board.letter("a", "alpha", "kappa"))
-    b = sp.Symbol(board.letter("b", "beta", "xi"))
+    b = sp.Symbol(board.letter(*("b", "beta", "xi")[a.name != "a" :]))
     facts = {"a": a, "b": b, "f": sp.Symbol(board.letter("F", "g", "q"))}
 
     def optimal(name: str) -> list[Equation]:

@@ -35,6 +35,7 @@ from derive.steps.board import Board, chain, definition
 from derive.steps.data import Equation, Role, Step
 from derive.steps.forms import factored, operator_equation, written_out
 from derive.steps.nodes import ArGain, FirstOfTwo, MaGain, Summation, TurnedPi
+from derive.steps.sampling import in_symbols
 from derive.theory.lags import ar_polynomial, ma_polynomial
 
 # In the order in which they rest on one another.
@@ -127,7 +128,8 @@ class Reader:
             if step.role is Role.STATEMENT:
                 yield step
             elif is_new and not is_opening:
-                yield stated(self._board.of(step.model), "restated")
+                board = self._board.of(step.model)
+                yield stated(in_symbols(board), "restated_implied") if step.model.origin else stated(board, "restated")
             if (is_new or not at) and not is_opening:
                 yield from self._borrowed(steps[at:])
             if step.role is not Role.STATEMENT:

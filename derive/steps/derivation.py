@@ -8,6 +8,7 @@ import sympy as sp
 
 from derive.algebra.parts import parts_of
 from derive.errors import ArmaError
+from derive.limits import MAX_DERIVED_SYMBOLS
 from derive.model import Model
 from derive.steps import long_memory
 from derive.steps.board import Board, free_indices
@@ -93,6 +94,12 @@ def _is_brief(step: Step) -> bool:
 
 
 def _require_derivable(model: Model) -> None:
+    if (count := len(model.dynamic_parameters)) > MAX_DERIVED_SYMBOLS:
+        raise ArmaError(
+            f"a derivation with {count} coefficients in symbols is too long to read: the most is {MAX_DERIVED_SYMBOLS}",
+            hint="Take lower orders, where the argument is the same, or give the coefficients numbers with --set. "
+            "`arma show` gives single results for this model.",
+        )
     if model.start is None and not model.formulas.is_integrated:
         model.formulas.require_stationary("mean or autocovariances to derive")
     if model.start is None and unit_roots(ma_polynomial(model.formulas.ma)).counts & model.formulas.unit_roots.counts:

@@ -20,6 +20,7 @@ _MAX_WRITTEN_ORDER = 3
 _MAX_RECURSION_ORDER = 13
 _MAX_COEFFICIENTS = 4
 _MAX_GENERAL_OPERATIONS = 90
+_MAX_BARTLETT_OPERATIONS = 30
 
 
 def _at_sizes(board: Board, first: int, *sides: sp.Expr) -> Equation:
@@ -113,6 +114,10 @@ def _gauss_newton(board: Board) -> Iterator[Step]:
         )
     ):
         return
+    if board.model.letters.former == "z":
+        recursions = {
+            symbol: _relettered(equation, board.letter("g", "d", "v")) for symbol, equation in recursions.items()
+        }
     first = len(template.ar) + 1
     dates = range(first, first + 3)
     found = {
@@ -133,6 +138,11 @@ def _gauss_newton(board: Board) -> Iterator[Step]:
     )
 
 
+def _relettered(recursion: sp.Eq, letter: str) -> sp.Eq:
+    slope = recursion.lhs.func
+    return recursion.replace(slope, sp.Function(f"{letter}_{slope.__name__.partition('_')[2]}"))
+
+
 def _named(board: Board) -> list[tuple[sp.Symbol, sp.Expr]]:
     """Return the coefficients that are estimated under a name that the model, which has their values, does not show."""
     theory = estimation(board.model)
@@ -145,7 +155,8 @@ def asymptotic_steps(board: Board) -> Iterator[Step]:
         return
     k, size, t = board.indices.lag, board.indices.size, board.t
     first = Called("bartlett", 1)
-    rows = [chain(first, board.short_value(first))]
+    value = board.short_value(first)
+    rows = [chain(first, value if value is not None and sp.count_ops(value) <= _MAX_BARTLETT_OPERATIONS else None)]
     if not board.p:
         squares = terms(sp.S.One, *(times(2, Acf(n) ** 2) for n in range(1, board.q + 1)))
         rows.append(chain(Called("bartlett", k), squares, index=k, first=board.q + 1))

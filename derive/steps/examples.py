@@ -48,6 +48,8 @@ def lines_of(general: Board, topic: str) -> list[Line]:
     t, last = general.t, general.plan.lags or _USUAL_LAGS
 
     def closed(quantity: sp.Expr, most: int = _MAX_SUBSTITUTED_OPERATIONS) -> Line:
+        if general.is_heavy and quantity.has(Acovf, Spectrum):
+            return Line(quantity, None)
         value = general.value(quantity)
         is_shown = not value.has(Part, sp.Piecewise) and sp.count_ops(value) <= most
         return Line(quantity, value if is_shown else None)

@@ -1,6 +1,7 @@
 """Steps for forecasts and their errors."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import sympy as sp
 
@@ -55,12 +56,28 @@ def forecast_steps(board: Board) -> Iterator[Step]:
     recursion = chain(Forecast(h, t), rule, index=h, first=max(board.p, board.q) + 1)
     formulas, is_dated = board.model.formulas, board.model.intercept.has(t)
     is_closed = (board.p == 1 or _is_simple(board, 2)) and period_of(board.model.intercept) == 1
-    yield (board.step if is_closed else board.result)("forecast_recursion", recursion)
+    if board.is_long and not is_closed:
+        yield _by_linearity(board, recursion)
+    else:
+        yield (board.step if is_closed else board.result)("forecast_recursion", recursion)
     if is_closed:
         reason = "forecast_closed_form" if formulas.may_be_stationary else "level_closed_form"
         yield from board.general_steps(reason, lambda n: Forecast(n, t), h, first=1)
     if board.p and formulas.may_be_stationary and not is_dated:
         yield board.step("forecast_limit", chain(Forecast(sp.oo, t), Mean(), board.value(Mean())))
+
+
+def _by_linearity(board: Board, recursion: Equation) -> Step:
+    """Confirm the recursion without writing out distant forecasts.
+
+    With outcomes in place of forecasts, its sides must differ by shocks whose expectation at the origin is zero. The
+    origin is a symbol, so the first horizon settles the later ones.
+    """
+    t, at_first = board.t, {recursion.index: sp.Integer(recursion.first)}
+    left, right = (side.xreplace(at_first).replace(Forecast, lambda n, at: board.y(at + n)) for side in recursion.sides)
+    shocks = board.ma_terms(lambda lag: board.e(t + recursion.first - lag))
+    claims = [chain(left, terms(right, shocks)), chain(Expectation(shocks, t), sp.S.Zero)]
+    return replace(board.result("forecast_recursion", in_prose=claims), equations=(recursion,))
 
 
 def error_steps(board: Board) -> Iterator[Step]:

@@ -53,13 +53,20 @@ def with_symbols(model: Model, sign: int) -> Model:
     return Model(model.ar, tuple(ma), model.intercept, sp.Symbol(f"sigma_{model.letters.shock}") ** 2, model.letters)
 
 
+def in_symbols(observed: Board) -> Board:
+    return observed.of(with_symbols(observed.model, _ma_sign(observed)))
+
+
+def _ma_sign(board: Board) -> int:
+    return -1 if board.plan.conventions.ma_sign == "minus" and not board.model.letters.typed else 1
+
+
 class Sampling:
     def __init__(self, board: Board) -> None:
         model = board.model
         assert model.origin is not None
         self._origin: Origin = model.origin
-        self._sign = -1 if board.plan.conventions.ma_sign == "minus" and not model.letters.typed else 1
-        self._observed, self.plain = board, board.of(with_symbols(model, self._sign))
+        self._observed, self.plain, self._sign = board, in_symbols(board), _ma_sign(board)
         self._sources = [board.of(_as_it_enters(cast(Model, part))) for part in model.components]
         self._window, self._step = self._origin.sampling
         self._found = self._origin.observation

@@ -15,7 +15,7 @@ def mean_steps(board: Board) -> Iterator[Step]:
     series = board.ar_terms(lambda lag: Expectation(board.y(t - lag)))
     shocks = board.ma_terms(lambda lag: Expectation(board.e(t - lag)))
     yield defined(board, Mean)
-    yield board.step(
+    yield (board.step if board.p else board.working)(
         "take_expectations",
         chain(
             mean,

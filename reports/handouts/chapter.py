@@ -45,7 +45,15 @@ class Chapter:
 
     @cached_property
     def curves(self) -> Curves | None:
-        return None if self.point is None else Curves(self.model.subs(self.point), self.seed)
+        return None if self.point is None else Curves(self.model.subs(self._point_drawn), self.seed)
+
+    @property
+    def _point_drawn(self) -> Point:
+        """The drift that suits a simulation would flatten all else in a picture of the levels."""
+        point, model = dict(self.point or {}), self.model
+        if (order := model.formulas.unit_roots.counts[1]) and model.intercept in point:
+            point[model.intercept] = sp.Rational(int(order == 1), 10)
+        return point
 
     def blocks(
         self, templates: Templates, room: float, figures: Collection[str], level: int, tag: object
@@ -67,7 +75,7 @@ class Chapter:
             blocks += self._figures(narrator, section.topic, topics, figures)
         narrator.displays.printer.focus(derivation.model)
         if self.trial.agreement is not None:
-            values = self._values(narrator, every=True)
+            values = self._values(narrator, self.point or {}, every=True)
             is_partial = derivation.plan.sections is not None and "asymptotics" not in derivation.plan.sections
             details = (values, self.seed, LEVEL, LINLIN_WEIGHTS, is_partial)
             blocks += [heading("simulation"), *wording.blocks("simulation", self.trial.agreement, *details)]
@@ -85,16 +93,18 @@ class Chapter:
             return []
         found: list[Block] = []
         for name in names:
-            values = self._values(narrator, every=name in ("path", "fan"), with_noise=name == "spectrum")
+            values = self._values(
+                narrator, self._point_drawn, every=name in ("path", "fan"), with_noise=name == "spectrum"
+            )
             gallery = Gallery(self.curves, self.derivation.plan, narrator.wording, values)
             is_level = name == "response" and (topic == "level_psi" or self.model.d != 0)
             found += gallery.figure(name, of_level=True) if is_level else gallery.figure(name)
         return found
 
-    def _values(self, narrator: Narrator, every: bool, with_noise: bool = False) -> list[str]:
+    def _values(self, narrator: Narrator, point: Point, every: bool, with_noise: bool = False) -> list[str]:
         """Return the printed values of the symbols that the text leaves open, or of those that shape the dynamics."""
         subject = self.derivation.model
-        known = general_form(self.model)[1] | (self.point or {})
+        known = general_form(self.model)[1] | point
         noise = sp.Tuple(*(part.sigma2 for part in subject.components)).free_symbols
         matters = {*subject.dynamic_parameters, *(noise if with_noise or subject.origin else ())}
         values = {symbol: known[symbol] for symbol in subject.parameters if every or symbol in matters}

@@ -19,6 +19,8 @@ from reports.pages import Figure, literal
 _WIDE, _SQUARE = (5.6, 2.0), (4.2, 2.5)
 _PATH_SIZE, _PAST_SIZE = 200, 36
 _MAX_MODULUS = 5.0
+# With more bars or roots than this, markers of the usual size would hide one another.
+_MANY = 40
 _LEVELS = {0.95: "0.9", 0.8: "0.78", 0.5: "0.62"}
 
 
@@ -65,6 +67,7 @@ class Gallery:
         if not len(moduli):
             return None
         reach = 1.2 * max([1.1, *moduli[moduli <= max(_MAX_MODULUS, moduli.min())]])
+        size = 6 if len(moduli) <= _MANY else 2.5
 
         def draw(figure: Any) -> None:
             axes, angles = figure.subplots(), np.linspace(0, 2 * np.pi, 121)
@@ -73,8 +76,15 @@ class Gallery:
             axes.fill(np.cos(angles), np.sin(angles), facecolor="0.92", edgecolor="black", linewidth=0.7)
             for roots, marker, word in ((ar, "x", "ar_roots"), (ma, "o", "ma_roots")):
                 if len(roots):
-                    style = {"linestyle": "", "color": "black", "fillstyle": "none", "markersize": 6}
-                    axes.plot(roots.real, roots.imag, marker=marker, label=self._words[word], **style)
+                    style = {"linestyle": "", "color": "black", "fillstyle": "none", "markersize": size}
+                    axes.plot(
+                        roots.real,
+                        roots.imag,
+                        marker=marker,
+                        markeredgewidth=size / 6,
+                        label=self._words[word],
+                        **style,
+                    )
             height = max(1.3, 1.2 * np.abs(np.concatenate([ar, ma]).imag[moduli < reach]).max(initial=0))
             axes.set(xlim=(-reach, reach), ylim=(-height, height), aspect="equal")
             axes.set(xlabel=self._words["real"], ylabel=self._words["imaginary"])
@@ -120,19 +130,21 @@ class Gallery:
             return None
         size = max(SAMPLE_SIZE, 5 * self._lags)
         theory, estimates = self._curves.correlations(self._lags), self._curves.estimates(self._lags, size)
+        is_stacked = self._lags > _MANY
 
         def draw(figure: Any) -> None:
-            panels = figure.subplots(1, 2, sharey=True)
+            panels = figure.subplots(*((2, 1) if is_stacked else (1, 2)), sharey=True)
             for axes, word, values, found in zip(panels, ("acf", "pacf"), theory, estimates, strict=True):
                 drawn = bars(axes, values)
                 style = {"color": "black", "markerfacecolor": "white", "markersize": 4 if len(found) < 25 else 2.5}
-                (dots,) = axes.plot(np.arange(len(found)) + 1, found, "o", markeredgewidth=0.7, **style)
+                (dots,) = axes.plot(np.arange(len(found)) + 1, found, "o", markeredgewidth=0.6, **style)
                 for side in (-1, 1):
                     axes.axhline(side * 1.96 / np.sqrt(size), color="black", linestyle=(0, (4, 3)), linewidth=0.5)
                 axes.set(title=self._words[word], xlabel=self._words["lag"])
             panels[1].legend([drawn, dots], [self._words["theory"], self._words["sample"]])
 
-        return self._made("acf", draw, (5.6, 2.4), count=self._lags, size=size, acf=theory[0][:3], pacf=theory[1][:3])
+        facts = {"count": self._lags, "size": size, "acf": theory[0][:3], "pacf": theory[1][:3]}
+        return self._made("acf", draw, (5.6, 3.8 if is_stacked else 2.4), **facts)
 
     def _spectrum(self) -> Figure | None:
         if self._curves.stationary is None:
@@ -179,7 +191,7 @@ def bars(axes: Any, values: Array, first: int = 1) -> Any:
     axes.axhline(0, color="black", linewidth=0.6)
     axes.locator_params(axis="x", integer=True, steps=[1, 2, 4, 5, 10])
     axes.set_xlim(first - 0.7, first + len(values) - 0.3)
-    return axes.bar(np.arange(len(values)) + first, values, width=0.55, color="0.55")
+    return axes.bar(np.arange(len(values)) + first, values, width=0.55 if len(values) <= _MANY else 0.85, color="0.55")
 
 
 def comparison(rows: Mapping[str, tuple[Array, Array]], wording: Wording) -> Figure:

@@ -21,6 +21,11 @@ MAX_MODELS = 12
 
 _OTHER_NAMES = {"stationarity": "roots", "invertibility": "roots", "variance": "autocovariances", "impulse": "response"}
 _OTHER_NAMES |= {"autocovariance": "autocovariances", "forecast": "forecasts", "acovf": "autocovariances"}
+_GROUPS = {
+    "moments": ("mean", "psi", "autocovariances", "acf", "pacf", "spectrum"),
+    "forecasting": ("forecasts", "errors", "losses", "predictor"),
+    "estimation": ("likelihood", "estimators", "asymptotics"),
+}
 
 Names = str | Iterable[str]
 
@@ -52,8 +57,10 @@ def chosen(names: Names, known: Sequence[str], what: str) -> set[str]:
     texts = [names] if isinstance(names, str) else list(names)
     found = {name for text in texts for name in re.split(r"[,;\s]+", str(text).lower()) if name}
     found = {name if name in known else _OTHER_NAMES.get(name, name) for name in found}
+    groups = {name: set(members) for name, members in _GROUPS.items() if set(members) <= set(known)}
+    found = {member for name in found for member in groups.get(name, [name])}
     for name in sorted(found - {*known, "all", "none"}):
-        raise ArmaError(f"there is no {what} called {name}", hint=f"Choose from {', '.join(known)}.")
+        raise ArmaError(f"there is no {what} called {name}", hint=f"Choose from {', '.join([*known, *groups])}.")
     return set(known) if "all" in found else found - {"none"}
 
 

@@ -61,3 +61,10 @@ def test_a_long_formula_is_broken_and_loses_nothing():
     rows = list(map(str, aligned_rows([Chain("x", [f"= {text}"])])))
     assert len(rows) > 3 and all(width(row.replace("&", "")) <= LINE_WIDTH for row in rows)
     assert "".join(rows).replace(r"\qquad", "").replace("&", "").replace(" ", "") == f"x={text}".replace(" ", "")
+
+
+def test_a_list_of_conditions_breaks_between_its_items():
+    items = [rf"|\phi_{{{n}}} + \phi_{{1}} \phi_{{3}}| < 1 - \phi_{{3}}^{{2}}" for n in range(9)]
+    for room in range(20, 36):
+        rows = aligned_rows([Chain("a", [r"\iff " + r", \quad ".join(items)])], room)
+        assert len(rows) > 1 and all(any(item in row.right for row in rows) for item in items)
