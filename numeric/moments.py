@@ -17,6 +17,7 @@ from derive import Model
 from derive.formulas import Formulas
 from derive.limits import MAX_LAG
 from derive.theory.formula import Formula
+from numeric import unfactored
 from numeric.bound import Bound, Given
 from numeric.engine.balls import Bounded
 from numeric.engine.covariances import (
@@ -35,8 +36,6 @@ from numeric.engine.stability import Stability, size_of
 from numeric.inputs import MAX_LAGS, Array, Invalid, real_array, whole_numbers
 from numeric.shortcut import Shortcut
 
-# Past this order, deriving each of the first lags takes too long.
-MAX_DERIVED_ORDER = 60
 # For this many, the recursion's fewer operations outweigh its loops.
 _MANY_MODELS = 256
 
@@ -46,7 +45,7 @@ class MomentFunctions(Bound):
         super().__init__(model, invalid)
         self._first = cache(self._compile_first)
         self._shortcut = Shortcut(self, lambda quantity, count: self._first(self._formulas, quantity, count))
-        self._is_long = max(self._p, self._q) > MAX_DERIVED_ORDER and model.origin is None
+        self._is_long = not unfactored.is_short(self._formulas) and model.origin is None
 
     def mean(self, /, **parameters: ArrayLike) -> Array:
         started = self.model.start is not None
@@ -101,16 +100,16 @@ class MomentFunctions(Bound):
 
     @cached_property
     def _mean(self) -> Bounded:
-        return self._bounded([self._formulas.mean().expr], self.model.t)
+        return self._bounded([unfactored.mean(self._formulas)], self.model.t)
 
     @cached_property
     def _long_run_variance(self) -> Bounded:
-        return self._bounded([self._formulas.long_run_variance().expr])
+        return self._bounded([unfactored.long_run_variance(self._formulas)])
 
     @cached_property
     def _spectrum(self) -> Bounded:
         w = sp.Dummy()
-        return self._bounded([self._formulas.spectrum(w).expr], w)
+        return self._bounded([unfactored.spectrum(self._formulas, w)], w)
 
     def _compile_first(self, formulas: Formulas, quantity: str, count: int) -> Bounded:
         return self._bounded([getattr(formulas, quantity)(sp.Integer(lag)).expr for lag in range(count)])

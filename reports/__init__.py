@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from reports.analysis import Fit, Identification, fit, identify, read_series
     from reports.errata import Errata, check_documents
+    from reports.exports import export, exported_source
     from reports.handouts import Exercises, Handout, exercises, handout
 
 __all__ = [
@@ -16,6 +17,8 @@ __all__ = [
     "Identification",
     "check_documents",
     "exercises",
+    "export",
+    "exported_source",
     "fit",
     "handout",
     "identify",
@@ -24,6 +27,7 @@ __all__ = [
 
 _HOMES = dict.fromkeys(("Fit", "Identification", "fit", "identify", "read_series"), "analysis")
 _HOMES |= dict.fromkeys(("Errata", "check_documents"), "errata")
+_HOMES |= dict.fromkeys(("export", "exported_source"), "exports")
 
 
 def __getattr__(name: str) -> Any:

@@ -41,6 +41,10 @@ def show_text(model: Model, results: Sequence[Result]) -> str:
     )
 
 
+def heading_text(model: Model) -> str:
+    return render("heading.txt.j2", model=model, heading=_Page(model).heading())
+
+
 def result_notes(model: Model, results: Sequence[Result]) -> list[str]:
     forecasts = any(
         Assumption.INVERTIBLE in r.formula.assumptions and r.kind == "formula" and not r.estimated for r in results
