@@ -1,6 +1,7 @@
 """The spellings that authors give to quantities, on top of those of `arma show`."""
 
 from dataclasses import replace
+from enum import Enum
 
 import sympy as sp
 
@@ -13,11 +14,14 @@ from derive.letters import spelling_key
 from derive.notation.declarations import VARIANCE_WORDS
 from derive.notation.reader import LAG
 from derive.notation.syntax import Dots, Group, Name, Node, Number, Power, Product
+from derive.notation.words import OPERATORS
 from derive.steps.forms import shape_of
+from derive.theory.lags import ar_polynomial, ma_polynomial
 
 SAMPLE_SIZE = sp.Dummy("T")
 HATS = "a hat on a parameter or a shock means its true value"
 VARIABLES = ("z",)
+ONE_FACTOR = "may stand for one factor or for the whole polynomial"
 FREQUENCIES = ("omega", "w", "lamda", "nu", "f")
 
 _SPECTRA = ("f", "S", "s", "g", "h")
@@ -34,10 +38,19 @@ _MOMENT_NAMES = {
 WORDS = (*_MOMENT_NAMES, "AVar", "cases", "indicator", "pm")
 
 
+class Polynomials(Enum):
+    """What phi(L) and theta(L) mean, in a model with differences or seasonal factors."""
+
+    SHORT = "the factor that is not seasonal"
+    MULTIPLIED = "the product of the factors"
+    WHOLE = "the product of the factors and any differences"
+
+
 class ClaimReader(MomentReader):
     """`is_general` says that the model stands for others of higher order, whose coefficients a claim may name."""
 
     is_general = False
+    polynomials = Polynomials.SHORT
 
     def read(self, node: Node) -> sp.Expr:
         match node:
@@ -203,6 +216,8 @@ class ClaimReader(MomentReader):
         has_order = isinstance(head.subscript, Name) and head.subscript.text in ("p", "q", "P", "Q") and not is_one
         if not ((is_variable and is_bare) or is_one) or not (head.subscript is None or has_order):
             return None
+        if len(argument.items) > 1:
+            return None
         model, key, z = self._model, spelling_key(head.text), self.read(argument)
         if key.lower() in ("psi", "pi") and model.d == 0:
             ratio = formal.MaPolynomial(z) / formal.ArPolynomial(z)
@@ -217,7 +232,14 @@ class ClaimReader(MomentReader):
             if key in letters[0] | letters[1] or is_usual:
                 is_seasonal = shape.period > 1 and isinstance(argument.items[0], Power)
                 if shape.period > 1 or shape.differences:
-                    self.findings.doubts[f"{head.text}(.) may stand for one factor or for the whole polynomial"] = None
+                    self.findings.doubts[f"{head.text}(.) {ONE_FACTOR}"] = None
+                is_whole = (
+                    self.polynomials is not Polynomials.SHORT and key not in letters[1] - letters[0] and key.islower()
+                )
+                if is_whole and not (is_seasonal and self.text(inner) in (*OPERATORS, *VARIABLES)):
+                    self.assume(f"{head.text}(.) is {self.polynomials.value}")
+                    ar = model.ar if self.polynomials is Polynomials.WHOLE else model.formulas.differenced.ar
+                    return in_powers_of(z, ar_polynomial(ar) if usual == "phi" else ma_polynomial(model.ma))
                 return in_powers_of(z, side.seasonal if is_seasonal else side.short)
         return None
 

@@ -110,6 +110,7 @@ _TOKENS |= {
     f"\\{name}": ("NAME", name)
     for name in ["cos", "sin", "exp", "log", "ln", "min", "max", "Cor", "corr", "E", "Var", "Cov", "Corr", "var", "cov"]
 }
+_TOKENS |= {f"\\{name}": ("NAME", name) for name in ["tan", "arccos", "arcsin", "arctan", "erf"]}
 
 _WHITE_NOISE = re.compile(r"(?:iid|wn|gwn|nid|niid|in|n|normal|gaussian|whitenoise|independent)*")
 _DISTRIBUTION = re.compile(rf"(?:\\(?:{_FONTS}|left|[bB]igg?l?)|\\[,; !]|[a-zA-Z.{{}}~𝒩 \t])*")
