@@ -12,8 +12,9 @@ def in_normal_form(expr: sp.Expr) -> sp.Expr:
     >>> in_normal_form(sp.gamma(d + 2) / sp.gamma(d))
     d*(d + 1)
     """
-    if not expr.has(sp.Sum, sp.log, sp.gamma):
+    if not expr.has(sp.Sum, sp.log, sp.gamma, sp.erfinv):
         return expr
+    expr = expr.replace(sp.erfinv, _odd_quantile)
     return with_sums_written_out(expr).replace(sp.gamma, _shifted_gamma).replace(sp.log, _split_log)
 
 
@@ -27,6 +28,11 @@ def with_sums_written_out(expr: sp.Basic) -> sp.Basic:
             )
         return expr
     return expr.func(*map(with_sums_written_out, expr.args)) if expr.has(sp.Sum) else expr
+
+
+def _odd_quantile(argument: sp.Expr) -> sp.Expr:
+    top, bottom = sp.fraction(sp.cancel(argument))
+    return -sp.erfinv(-top / bottom) if top.could_extract_minus_sign() else sp.erfinv(top / bottom)
 
 
 def _shifted_gamma(argument: sp.Expr) -> sp.Expr:

@@ -1,11 +1,13 @@
 """Reads one side of a claim. It adds sums, dots, cases and operators to the expressions of `arma show`."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from decimal import Decimal
+from functools import partial
 
 import sympy as sp
+from sympy.core.symbol import Str
 
 from derive import formal
 from derive.claims.dots import filled
@@ -19,11 +21,15 @@ from derive.notation.syntax import Dots, Group, Name, Node, Number, Power, Produ
 
 @dataclass(frozen=True)
 class Definition:
-    """What a user says that a symbol means. `letters` are its subscripts and then its arguments."""
+    """What a user says that a symbol means. `letters` are its subscripts and then its arguments.
+
+    If it `is_squared`, the body is its square, and it is the positive root.
+    """
 
     letters: tuple[sp.Symbol, ...]
     body: Node
     source: str
+    is_squared: bool = False
 
 
 @dataclass
@@ -54,6 +60,7 @@ class FormulaReader(ExpressionReader):
         self.findings, self.model = Findings(), model
         self.definitions, self._nudges = definitions or {}, nudges or {}
         self._bound: dict[str, sp.Expr] = {}
+        self._names_given: dict[str, Callable[[], Str]] = {}
 
     def assume(self, note: str) -> None:
         self.findings.assumed[note] = None
@@ -211,14 +218,30 @@ class FormulaReader(ExpressionReader):
             return self._cases(argument)
         if head.text in ("indicator", "I") and isinstance(argument.items[0], Statement):
             return self._indicator(argument)
-        if self._key(head, len(argument.items)) in self.definitions:
-            return self._defined(head, argument.items)
+        if (key := self._key(head, len(argument.items))) in self.definitions:
+            is_product = _is_polynomial(self.definitions[key]) and self._parameter(head) and _has_sum(argument)
+            return None if is_product else self._defined(head, argument.items)
         if head.text in ("min", "max") and len(argument.items) == 2:
             a, b = map(self.read, argument.items)
             return sp.Piecewise((a, a <= b if head.text == "min" else a >= b), (b, True))
         if head.text == "Gamma" and head.subscript is None and not self._parameter(head):
             return sp.gamma(self.read(argument))
         return super().apply(head, argument)
+
+    def lag_operator(self, node: Name) -> sp.Expr | None:
+        return None if self._key(node, 0) in self.definitions else super().lag_operator(node)
+
+    def uses_definitions(self, node: Node) -> bool:
+        letters = {key.split("/")[0].split("_")[0] for key in self.definitions}
+        names = (part for part in node.walk() if isinstance(part, Name))
+        return any(
+            self._key(n, 0) in self.definitions or (n.spelled in letters and not self._parameter(n)) for n in names
+        )
+
+    def _estimate(self, node: Node) -> Str:
+        """Let the letter of a definition stand for the name that it was given."""
+        given = self._names_given.get(node.text) if isinstance(node, Name) and node.subscript is None else None
+        return super()._estimate(node) if given is None else given()
 
     def _ranges(self, items: tuple[Node, ...]) -> Ranges:
         ranges = read_ranges(self, items)
@@ -256,11 +279,31 @@ class FormulaReader(ExpressionReader):
         others = {name: found for name, found in self.definitions.items() if name != key}
         inner = type(self)(definition.source, self._model, others)
         given = [*subscripts(head), *arguments][len(subscripts(head)) + len(arguments) - len(definition.letters) :]
-        inner._bound = {letter.name: self._index(node) for letter, node in zip(definition.letters, given, strict=True)}
+        for letter, node in zip(definition.letters, given, strict=True):
+            is_variable = _is_polynomial(definition) and node in arguments and self._holds_variable(node)
+            inner._bound[letter.name] = self.read(node) if is_variable else self._index(node)
+            inner._names_given[letter.name] = partial(self._estimate, node)
         value = inner.read(definition.body)
+        if definition.is_squared:
+            value = sp.sqrt(value)
+            if head.text != "sigma":
+                self.assume(f"{self.text(head)} is not negative")
         self.findings.assumed |= inner.findings.assumed
         self.findings.doubts |= inner.findings.doubts
         return value
+
+    def _holds_variable(self, node: Node) -> bool:
+        """Return whether the argument of a polynomial holds the lag operator, or a point of the unit circle."""
+        return any(isinstance(part, Name) and (part.text == "e" or self.lag_operator(part)) for part in node.walk())
+
+
+def _is_polynomial(definition: Definition) -> bool:
+    return [letter.name for letter in definition.letters] in (["L"], ["B"], ["z"])
+
+
+def _has_sum(argument: Group) -> bool:
+    """Tell theta (1 + theta), a product, from theta(L) and theta(-1)."""
+    return any(isinstance(item, Sum) and len(item.terms) > 1 for item in argument.items)
 
 
 def _with_arguments_bracketed(node: Product) -> Product:

@@ -18,7 +18,7 @@ from derive.formal import Formal
 from derive.model import Model
 from derive.notation.expressions import WORDS
 from derive.notation.parser import parse_statement
-from derive.notation.syntax import Bars, Group, Name, Node, Product, Statement
+from derive.notation.syntax import Bars, Group, Name, Node, Number, Power, Product, Statement
 
 
 @dataclass
@@ -62,7 +62,15 @@ def _is_condition(statement: Statement, reader: ClaimReader) -> bool:
     if any(side.has(AppliedUndef) or any(not isinstance(x, Coefficient) for x in side.atoms(Formal)) for side in sides):
         return False
     is_simple = isinstance(statement.sides[0], Name | Bars) or (sides[0].is_Pow and sides[1].is_number)
+    is_simple = is_simple or _restricts_parameters(statement, sides, reader)
     return set(statement.relations) <= set(ORDERINGS) or (statement.relations == ("=",) and is_simple)
+
+
+def _restricts_parameters(statement: Statement, sides: list[sp.Expr], reader: ClaimReader) -> bool:
+    """Tell phi_1^2 + 4 phi_2 = 0 and phi_1^2 = -4 phi_2 from a piece of algebra, which is a claim of its own."""
+    left, right = ({*side.atoms(Coefficient), *side.free_symbols} for side in (sides[0], sides[-1]))
+    is_own = all(isinstance(x, Coefficient) or x in reader.model.parameters for x in left | right)
+    return bool(left) and is_own and not left & right and not reader.uses_definitions(statement)
 
 
 def _untupled(statement: Statement) -> list[Statement]:
@@ -75,13 +83,16 @@ def _untupled(statement: Statement) -> list[Statement]:
 
 
 def read_definitions(texts: Sequence[str], model: Model) -> dict[str, Definition]:
-    """Read texts such as `r_k = pacf(k)`, `a = 1 - phi` and `v(h) = mse(h)`."""
+    """Read texts such as `r_k = pacf(k)`, `a = 1 - phi`, `s^2 = 2 sigma^2` and `v(h) = mse(h)`."""
     definitions: dict[str, Definition] = {}
     for text in texts:
         for statement in parsed(text, model, definitions):
+            arguments: tuple[Node, ...] = ()
             match statement:
                 case Statement(sides=(Name() as head, body), relations=("=",)):
-                    arguments: tuple[Node, ...] = ()
+                    pass
+                case Statement(sides=(Power(base=Name() as head, exponent=Number(text="2")), body), relations=("=",)):
+                    pass
                 case Statement(
                     sides=(Product(factors=(Name() as head, Group(items=arguments))), body), relations=("=",)
                 ):
@@ -101,5 +112,7 @@ def read_definitions(texts: Sequence[str], model: Model) -> dict[str, Definition
             else:
                 key = f"{head.spelled}/{len(below)}"
             letters = tuple(sp.Symbol(node.text) for node in (*below, *arguments) if isinstance(node, Name))
-            definitions[f"{key}/{len(arguments)}"] = Definition(letters, body, text)
+            definitions[f"{key}/{len(arguments)}"] = Definition(
+                letters, body, text, isinstance(statement.sides[0], Power)
+            )
     return definitions

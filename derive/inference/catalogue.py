@@ -14,19 +14,24 @@ from derive.transforms import integration_order
 
 @dataclass(frozen=True)
 class Entry:
-    """`rule` takes the model and the `arguments`, of which all but the first `least` may be left out."""
+    """`rule` takes the model and the `arguments`, of which all but the first `least` may be left out.
+
+    The first `names` of them name parameters. Those in `reals` are not lags, dates or counts.
+    """
 
     rule: Callable[..., Formula]
     arguments: tuple[str, ...]
     optional: int = 0
-    takes_names: bool = False
+    names: int = 0
+    reals: tuple[str, ...] = ()
 
     @property
     def least(self) -> int:
         return len(self.arguments) - self.optional
 
     def answer(self, model: Specification, arguments: Sequence[sp.Basic]) -> Formula:
-        return self.rule(model, *(value.name if self.takes_names else model.index(value) for value in arguments))
+        names, rest = arguments[: self.names], arguments[self.names :]
+        return self.rule(model, *(name.name for name in names), *map(model.index, rest))
 
 
 def _error_covariance(model: Specification, first: sp.Expr, second: sp.Expr) -> Formula:
@@ -34,7 +39,9 @@ def _error_covariance(model: Specification, first: sp.Expr, second: sp.Expr) -> 
 
 
 def _under_loss(name: str, *weights: str) -> Entry:
-    return Entry(lambda model, h, *given: losses.optimal_forecast(model, h, name, *given), ("h", *weights))
+    return Entry(
+        lambda model, h, *given: losses.optimal_forecast(model, h, name, *given), ("h", *weights), reals=weights
+    )
 
 
 def _entry_of(matrix: str) -> Entry:
@@ -42,17 +49,18 @@ def _entry_of(matrix: str) -> Entry:
         theory = estimation(model)
         return theory.result(getattr(theory, matrix)[theory.position(row)][theory.position(column)])
 
-    return Entry(rule, ("phi", "theta"), takes_names=True)
+    return Entry(rule, ("phi", "theta"), names=2)
 
 
 _VALUE = sp.Symbol("x")
-_AVAR = Entry(lambda model, name: estimation(model).avar(name), ("phi",), takes_names=True)
+_AVAR = Entry(lambda model, name: estimation(model).avar(name), ("phi",), names=1)
 
 CALLED = {
     "integration_order": Entry(lambda model: Formula(integration_order(model)), ()),
     "loglik": Entry(likelihood.loglik, ("T",)),
     "conditional_loglik": Entry(likelihood.conditional_loglik, ("T",)),
     "css": Entry(likelihood.css, ("T",)),
+    "slope": Entry(likelihood.slope, ("phi", "t"), names=1),
     "avar": _AVAR,
     "Avar": _AVAR,
     "acov": _entry_of("covariance"),
@@ -69,6 +77,6 @@ CALLED = {
     "absolute": _under_loss("absolute"),
     "linlin": _under_loss("linlin", "a", "b"),
     "linex": _under_loss("linex", "a"),
-    "quantile": Entry(losses.quantile, ("h", "p")),
-    "density": Entry(lambda model, h, x=_VALUE: losses.density(model, h, x), ("h", "x"), 1),
+    "quantile": Entry(losses.quantile, ("h", "p"), reals=("p",)),
+    "density": Entry(lambda model, h, x=_VALUE: losses.density(model, h, x), ("h", "x"), 1, reals=("x",)),
 }

@@ -11,7 +11,7 @@ import sympy as sp
 
 from derive.algebra.arithmetic import Namer, worked_out
 from derive.algebra.parts import inline, named
-from derive.algebra.polynomials import Scalar
+from derive.algebra.polynomials import Coefficients, Scalar
 from derive.algebra.textbook import tidy
 from derive.errors import ArmaError
 from derive.formulas.rational import weights
@@ -20,8 +20,10 @@ from derive.inference.predictors import one_step_predictors
 from derive.inference.samples import deviation, require_small, sample_size, stationary_part
 from derive.letters import fresh_name
 from derive.specification import Specification
+from derive.theory.deterministic import steady_solution
 from derive.theory.formula import Assumption, Formula
-from derive.theory.lags import negated
+from derive.theory.lags import ma_polynomial, negated
+from derive.theory.stability import stability_conditions
 
 
 def loglik(model: Specification, size: sp.Expr) -> Formula:
@@ -90,20 +92,53 @@ def gauss_newton(model: Specification) -> dict[sp.Symbol, sp.Eq]:
 
     A Gauss-Newton step adds to the parameters the coefficients of a regression of the residuals on the z.
     """
-    first_residual(model)
-    theory = estimation(model)
-    template, t = theory.template, model.t
-    # Not the reduced model, whose cancelled factor may hold a parameter.
-    past = sp.Add(*(c * model.y(t - lag) for lag, c in enumerate(template.ar, start=1)))
-    shocks = sp.Add(*(c * model.e(t - lag) for lag, c in enumerate(template.ma, start=1)))
-    fitted, letter, found = template.intercept + past + shocks, fresh_name("zxg", model.names), {}
+    fitted, theory = _fitted(model), estimation(model)
+    template, t, letter, found = theory.template, model.t, fresh_name("zxg", model.names), {}
     for symbol in (symbol for symbol in template.parameters if fitted.has(symbol)):
-        slope = sp.Function(f"{letter}_{symbol.name}")
-        earlier = sp.Add(*(c * slope(t - lag) for lag, c in enumerate(template.ma, start=1)))
-        found[symbol] = sp.Eq(slope(t), theory.at(fitted.diff(symbol) - earlier))
+        z = sp.Function(f"{letter}_{symbol.name}")
+        earlier = sp.Add(*(c * z(t - lag) for lag, c in enumerate(template.ma, start=1)))
+        found[symbol] = sp.Eq(z(t), theory.at(fitted.diff(symbol) - earlier))
     if not found:
         raise ArmaError("the model has no coefficient to estimate")
     return found
+
+
+def slope(model: Specification, name: str, date: sp.Expr) -> Formula:
+    """Return minus the derivative of the residual at a date, where the residual is worked out from the whole past."""
+    path, forcing, ma = slope_parts(model, name, date)
+    if not ma or forcing == 0:
+        return Formula(path + forcing).assuming(Assumption.INVERTIBLE)
+    j = model.formulas.summation_index(date)
+    weight = weights("xi", (sp.S.One,), negated(ma)).at(j)
+    earlier = forcing.xreplace({x: x.func(x.args[0] - j) for x in forcing.atoms(model.y, model.e)})
+    total = path + sp.Sum(inline(weight.expr) * earlier, (j, 0, sp.oo))
+    return Formula(total).resting_on(weight).assuming(Assumption.INVERTIBLE)
+
+
+def slope_parts(model: Specification, name: str, date: sp.Expr) -> tuple[sp.Expr, sp.Expr, Coefficients]:
+    """Return the part of a slope that is not random, what the rest is theta(L)**-1 of, and the MA coefficients."""
+    fitted, theory = _fitted(model), estimation(model)
+    symbol = theory.template.find_parameter(name)
+    if symbol is None or not fitted.has(symbol):
+        raise ArmaError(f"{name} is not a coefficient of the model's equation")
+    if model.start is not None or model.shock_scale != 1 or model.shock_delay:
+        raise ArmaError("slopes are derived for a model with no initial values, whose shock has the weight 1")
+    ma, change = tuple(map(theory.at, theory.template.ma)), theory.at(fitted.diff(symbol))
+    constant = change.xreplace(dict.fromkeys(change.atoms(model.y, model.e), sp.S.Zero))
+    path = steady_solution(ma_polynomial(ma), constant, model.t)
+    if path is None or sp.false in stability_conditions(ma_polynomial(ma)):
+        raise ArmaError("the model is not invertible, so its residuals have no slopes")
+    return path.xreplace({model.t: date}), (change - constant).xreplace({model.t: date}), ma
+
+
+def _fitted(model: Specification) -> sp.Expr:
+    """Return the series less its shock, in the parameters that are estimated."""
+    first_residual(model)
+    template, t = estimation(model).template, model.t
+    # Not the reduced model, whose cancelled factor may hold a parameter.
+    past = sp.Add(*(c * model.y(t - lag) for lag, c in enumerate(template.ar, start=1)))
+    shocks = sp.Add(*(c * model.e(t - lag) for lag, c in enumerate(template.ma, start=1)))
+    return template.intercept + past + shocks
 
 
 def first_residual(model: Specification) -> int:

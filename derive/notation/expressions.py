@@ -217,7 +217,8 @@ class ExpressionReader(Reader):
         entry = CALLED[head.text]
         if not entry.least <= len(arguments.items) <= len(entry.arguments) or arguments.given:
             raise self.error(f"{head.text} is written as in {head.text}({', '.join(entry.arguments)})", arguments)
-        return formal.Called(head.text, *map(self._estimate if entry.takes_names else self._index, arguments.items))
+        names, rest = arguments.items[: entry.names], arguments.items[entry.names :]
+        return formal.Called(head.text, *map(self._estimate, names), *map(self._index, rest))
 
     def _estimate(self, node: Node) -> Str:
         """Read the name of a parameter, which stays a name when the parameter is given a value."""

@@ -10,7 +10,12 @@ from derive.limits import MAX_DIGITS, MAX_EXPONENT
 from derive.notation.syntax import Bars, Dots, Group, Name, Node, Number, Power, Product, Statement, Sum
 from derive.notation.words import OPERATORS
 
-FUNCTIONS = {"sqrt": sp.sqrt, "cos": sp.cos, "sin": sp.sin, "exp": sp.exp, "log": sp.log, "ln": sp.log, "abs": sp.Abs}
+_INVERSES = {"cos": sp.acos, "sin": sp.asin, "tan": sp.atan, "erf": sp.erfinv}
+FUNCTIONS = {
+    **{"sqrt": sp.sqrt, "exp": sp.exp, "log": sp.log, "ln": sp.log, "abs": sp.Abs},
+    **{"cos": sp.cos, "sin": sp.sin, "tan": sp.tan, "erf": sp.erf, "erfinv": sp.erfinv},
+    **{prefix + name: _INVERSES[name] for prefix in ("arc", "a") for name in ("cos", "sin", "tan")},
+}
 DIFFERENCES = ("nabla", "Delta")
 LAG = sp.Dummy("L")
 
@@ -137,8 +142,11 @@ class Reader:
         return result
 
     def _application(self, head: Node, argument: Node) -> sp.Expr | None:
-        """Read f(x), f(x)^2 and f^2(x)."""
+        """Read f(x), f(x)^2, f^2(x), and f^{-1}(x) for the inverse of a function that has one."""
         power = head if isinstance(head, Power) else None
+        name = power.base.text if power and isinstance(power.base, Name) else ""
+        if power and name in _INVERSES and self.read(power.exponent) == -1:
+            return _INVERSES[name](self.plain(self.read(argument), argument))
         if power is None and isinstance(argument, Power) and isinstance(argument.base, Group):
             power, argument = argument, argument.base
         elif power is not None:

@@ -12,6 +12,7 @@ from sympy.core.function import AppliedUndef
 
 from derive import formal
 from derive.claims.macros import expanded, read_macros
+from derive.claims.spellings import ONE_FACTOR, Polynomials
 from derive.claims.statements import read_definitions
 from derive.errors import ArmaError, TooMuch, UnknownSymbol
 from derive.limits import CLAIM_SECONDS, MAX_TEXT_LENGTH, MAX_TRIED_NUMBER
@@ -93,7 +94,10 @@ def examined(
             progress.append(Verdict(UNDECIDED, "matrices and determinants are not read"))
         else:
             definitions = read_definitions(define, subjects[0].model)
-            _of_chains([Claim(source, subject, definitions) for subject in subjects], progress, explains)
+            claims = [Claim(source, subject, definitions) for subject in subjects]
+            _of_chains(claims, progress, explains)
+            if ONE_FACTOR in progress[-1].reason:
+                progress.append(_with_whole_polynomials(claims) or progress[-1])
         if progress[-1] and subjects[0].orders and largest > MAX_TRIED_NUMBER:
             progress.append(Verdict(UNDECIDED, f"it holds for small orders, but none as large as {largest} was tried"))
     found = progress[-1]
@@ -152,6 +156,15 @@ def _of_chains(claims: list[Claim], progress: list[Verdict], explains: bool) -> 
         progress.append(Verdict(VERIFIED, how + _orders_proved([claim.subject for claim in claims]), assumed=assumed))
 
 
+def _with_whole_polynomials(claims: list[Claim]) -> Verdict | None:
+    for meaning in (Polynomials.MULTIPLIED, Polynomials.WHOLE):
+        found: list[Verdict] = []
+        _of_chains([replace(claim, polynomials=meaning) for claim in claims], found, explains=False)
+        if found[-1]:
+            return found[-1]
+    return None
+
+
 def _has_one_convention(claims: list[Claim], findings: list[tuple[Place, Finding]]) -> bool:
     conventions = dict.fromkeys(found.convention for _, found in findings)
     return len(conventions) == 1 or any(
@@ -192,7 +205,10 @@ def _finding(claim: Claim, place: Place, convention: str | None = None) -> Findi
         other = _finding(replace(claim, prefers_last_case=True), place, found.convention)
         if other.verdict != VERIFIED:
             return Finding(UNDECIDED, "its cases overlap, and it holds only if the first that fits is taken")
+    if found.verdict == VERIFIED and claim.solution + 1 < read.solution_count:
+        return _finding(replace(claim, solution=claim.solution + 1), place, found.convention)
     doubts = [*read.findings.doubts, *_unmatched_letters(read.link), *_lagged_constants(read.link)]
+    doubts += _lone_angles(read.link)
     if read.is_approximate and not read.findings.decimals:
         doubts.append("an approximation with no digits has no stated accuracy")
     if re.search(_IMPLIES, claim.source[claim.sides(place)[1].span[1] :]) and (
@@ -201,7 +217,12 @@ def _finding(claim: Claim, place: Place, convention: str | None = None) -> Findi
         doubts.insert(0, _SUPPOSED)
     if found.verdict == REFUTED and doubts:
         return Finding(UNDECIDED, f"it fails as it was read, but {doubts[0]}")
-    return replace(found, assumed=(*read.findings.assumed, *found.assumed))
+    return replace(found, assumed=(*read.findings.assumed, *found.assumed), solution=claim.solution)
+
+
+def _lone_angles(link: Link) -> list[str]:
+    lone = [w for w in link.frequencies if not all(side.has(w) for side in link.sides)]
+    return [f"{w} may be one angle and not every frequency" for w in lone if not link.sides.has(formal.Spectrum)]
 
 
 def _unmatched_letters(link: Link) -> list[str]:
@@ -223,6 +244,7 @@ def _explained(
     claims: list[Claim], claim: Claim, place: Place, finding: Finding, is_chain: bool, progress: list[Verdict]
 ) -> None:
     assert finding.failure is not None
+    claim = replace(claim, solution=finding.solution)
     found, (left, right) = counterexample(finding.failure, claim.subject.orders), claim.sides(place)
     reason = _in_link(claim, place, is_chain) + (finding.reason or found["text"])
     span = (left.span[0], right.span[1])

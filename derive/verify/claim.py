@@ -12,13 +12,16 @@ from derive import formal
 from derive.claims.nodes import Coefficient
 from derive.claims.ranges import ORDERINGS, Ranges, read_ranges
 from derive.claims.reader import Definition, Findings
-from derive.claims.spellings import HATS, ClaimReader
+from derive.claims.spellings import HATS, ClaimReader, Polynomials
 from derive.claims.statements import Chain, chains_of, parsed
 from derive.errors import ArmaError
+from derive.inference.catalogue import CALLED
 from derive.model import Model
-from derive.notation.syntax import Dots, Node
+from derive.notation.syntax import Dots, Node, Statement
 from derive.verify.links import Link, index_letters, link_between
+from derive.verify.solutions import solutions
 from derive.verify.subjects import Subject
+from derive.verify.verdict import Assignment
 
 
 @dataclass(frozen=True)
@@ -35,14 +38,19 @@ class Read:
     link: Link
     findings: Findings
     is_approximate: bool
+    solution_count: int
 
 
 @dataclass(frozen=True)
 class Claim:
+    """If equations in the parameters stand beside a link, it is read on that `solution` of them."""
+
     source: str
     subject: Subject
     definitions: Mapping[str, Definition]
     prefers_last_case: bool = False
+    solution: int = 0
+    polynomials: Polynomials = Polynomials.SHORT
     chains: list[Chain] = field(init=False)
 
     def __post_init__(self) -> None:
@@ -52,6 +60,7 @@ class Claim:
     def reader(self, nudges: Mapping[str, sp.Expr] | None = None) -> ClaimReader:
         reader = ClaimReader(self.source, self.subject.model, self.definitions, nudges)
         reader.is_general, reader.prefers_last_case = bool(self.subject.orders), self.prefers_last_case
+        reader.polynomials = self.polynomials
         return reader
 
     def sides(self, place: Place) -> tuple[Node, Node]:
@@ -77,8 +86,8 @@ class Claim:
     def read(self, place: Place, nudges: Mapping[str, sp.Expr] | None = None, model: Model | None = None) -> Read:
         """Return a link. `model` puts another model with the same letters in place of the claim's own."""
         chain, reader, orders = self.chains[place.chain], self.reader(nudges), self.subject.orders
-        left, right = (reader.read(side).xreplace(orders) for side in self.sides(place))
-        ranges = _with_orders(read_ranges(self.reader(), chain.conditions), orders)
+        left, right = (self._named(reader.read(side).xreplace(orders)) for side in self.sides(place))
+        ranges = self._ranges(chain.conditions)
         ranges.signed |= reader.findings.signed
         everything = [left, right]
         for side in (side for side in chain.statement.sides if side not in self.sides(place)):
@@ -93,8 +102,14 @@ class Claim:
             if isinstance(c, sp.Eq) and c.lhs == model.sigma2 and c.lhs.is_Pow
         }
         values = self.subject.values | values
+        solved = self._solutions(chain, values)
+        if found := solved[self.solution % len(solved)]:
+            reader.assume(f"it is claimed only for {' or '.join(map(_listed, solved))}")
+            values = {key: value.xreplace(found) for key, value in values.items()} | found
+        if any(not value.is_number for value in values.values()) and _is_about_estimates(sp.Tuple(left, right)):
+            raise ArmaError("it ties parameters together, and does not say which of them are estimated")
         data = tuple((key, values.pop(key)) for key in list(values) if isinstance(key, AppliedUndef))
-        ranges.conditions = [c for c in (c.xreplace(values) for c in ranges.conditions) if c is not sp.true]
+        ranges.conditions = [c for c in (c.xreplace(values) for c in ranges.conditions) if not _is_met(c)]
         relations = set(chain.statement.relations[place.left : place.right])
         if HATS in reader.findings.assumed and not sp.Tuple(*everything).has(formal.Forecast):
             raise ArmaError("it is about estimates, which the model does not determine")
@@ -102,7 +117,7 @@ class Claim:
             raise ArmaError("only equations and inequalities are judged")
         relation = next(iter(relations - {"=", "approx"}), "=")
         if values:
-            left, right = (_with_values(side, model, values) for side in (left, right))
+            left, right = (_with_values(side, values) for side in (left, right))
         link = link_between(
             left,
             right,
@@ -111,7 +126,43 @@ class Claim:
             letters,
             ranges,
         )
-        return Read(replace(link, data=data), reader.findings, "approx" in relations)
+        return Read(replace(link, data=data), reader.findings, "approx" in relations, len(solved))
+
+    def is_about_parameters(self, condition: Statement) -> bool:
+        symbols = self._named(self.reader().read(condition.sides[0])).free_symbols
+        return bool(symbols) and symbols <= set(self.subject.model.parameters)
+
+    def _named(self, expr: sp.Basic) -> sp.Basic:
+        """Write each coefficient that has a number for its subscript as the parameter that it is."""
+        numbered = (c for c in expr.atoms(Coefficient) if c.args[1].is_Integer and c.args[1] >= 0)
+        found = {c: self.subject.model.find_parameter(f"{c.args[0].name}_{c.args[1]}") for c in numbered}
+        return expr.xreplace({c: symbol for c, symbol in found.items() if symbol is not None})
+
+    def _ranges(self, conditions: list[Statement]) -> Ranges:
+        ranges = _with_orders(read_ranges(self.reader(), conditions), self.subject.orders)
+        return replace(ranges, conditions=list(map(self._named, ranges.conditions)))
+
+    def _solutions(self, chain: Chain, values: Assignment) -> list[Assignment]:
+        """Solve the equations in the parameters. One with a defined symbol may be a claim, and is left as it is."""
+        equations = [c for c in chain.conditions if c.relations == ("=",)]
+        if not equations or any(map(self.reader().uses_definitions, equations)):
+            return [{}]
+        parameters = self.subject.model.parameters
+        stated = (c.xreplace(values) for c in self._ranges(chain.conditions).conditions)
+        zeros = [c.lhs - c.rhs for c in stated if isinstance(c, sp.Eq) and c.free_symbols <= set(parameters)]
+        return solutions(zeros, parameters) or [{}]
+
+
+def _listed(values: Assignment) -> str:
+    return ", ".join(f"{symbol} = {value}".replace("**", "^") for symbol, value in values.items())
+
+
+def _is_met(condition: sp.Basic) -> bool:
+    return condition is sp.true or (isinstance(condition, sp.Eq) and sp.expand(condition.lhs - condition.rhs) == 0)
+
+
+def _is_about_estimates(sides: sp.Tuple) -> bool:
+    return any(CALLED[called.word].names for called in sides.atoms(formal.Called))
 
 
 def _with_orders(ranges: Ranges, orders: Mapping[sp.Symbol, sp.Expr]) -> Ranges:
@@ -123,9 +174,8 @@ def _with_orders(ranges: Ranges, orders: Mapping[sp.Symbol, sp.Expr]) -> Ranges:
     )
 
 
-def _with_values(side: sp.Expr, model: Model, values: Mapping[sp.Symbol, sp.Expr]) -> sp.Expr:
+def _with_values(side: sp.Expr, values: Mapping[sp.Symbol, sp.Expr]) -> sp.Expr:
     """Put in the values that stand beside a claim. An indexed coefficient must be a given one to take its value."""
-    named = {c: model.find_parameter(f"{c.args[0].name}_{c.args[1]}") for c in side.atoms(Coefficient)}
-    if None in named.values():
+    if side.has(Coefficient):
         raise ArmaError("it gives values to coefficients that it also indexes")
-    return side.xreplace(named).xreplace(values)
+    return side.xreplace(values)

@@ -83,6 +83,8 @@ def likely_slip(claims: list[Claim], claim: Claim, place: Place, failure: Failur
         for slip, source in takewhile(lambda _: time.monotonic() < deadline, text_edits(claim.source, side, noise)):
             with suppress(ArmaError):
                 edited = replace(claim, source=source)
+                if list(edited.places()) != list(claim.places()):
+                    continue
                 if failure_at(edited.read(place).link, failure.parameters, failure.indices) is None and all(
                     _is_proved(replace(other, source=source), place) for other in claims
                 ):
@@ -105,12 +107,15 @@ def _holds_under(claim: Claim, place: Place, model: Model) -> bool:
 
 
 def _is_proved(claim: Claim, place: Place) -> bool:
-    return judged(claim.read(place).link, lambda model: claim.read(place, model=model).link).verdict == VERIFIED
+    def holds(case: Claim) -> bool:
+        return judged(case.read(place).link, lambda model: case.read(place, model=model).link).verdict == VERIFIED
+
+    return all(holds(replace(claim, solution=number)) for number in range(claim.read(place).solution_count))
 
 
 def _dropped_term(link: Link, claim: Claim) -> str | None:
     """Look for one term that is missing from the right side, or from its numerator."""
-    if link.indices or link.frequencies:
+    if link.indices or link.reals:
         return None
     with suppress(ArmaError):
         left, right = sides_at(link, {}, {})
@@ -142,6 +147,10 @@ def right_formula(claim: Claim, place: Place) -> str | None:
     if any(len(letter.name) > 1 for letter in orders):
         return None  # The claim has no letter for where an infinite sum was cut.
     found = _right_formula(claim, place)
+    if found and claim.read(place).link.model != claim.subject.model:
+        # It holds only under the equations that stand beside the claim.
+        equations = (c for c in claim.chains[place.chain].conditions if c.relations == ("=",))
+        found = ", ".join([found, *(claim.text(c) for c in equations if claim.is_about_parameters(c))])
     return found and ", ".join([found, *(f"{letter} = {n}" for letter, n in orders.items())])
 
 

@@ -190,6 +190,8 @@ class _Walk:
             return Counter({sp.S.One: 2 if self._slope(self._linear(expr)) else 1})
         if expr.is_Pow and not expr.base.free_symbols & self._indices and not expr.base.has(AppliedUndef):
             return Counter({expr.base ** self._slope(self._linear(expr.exp)): 1})
+        if isinstance(expr, sp.cos | sp.sin):
+            return self._wave(expr.args[0])
         if isinstance(expr, Series):
             return self._series(expr)
         if isinstance(expr, Coefficient):
@@ -214,6 +216,19 @@ class _Walk:
             horizon, origin = expr.args
             return self._conditioned([origin + horizon], origin)
         raise Irregular
+
+    def _wave(self, angle: sp.Expr) -> Roots:
+        """Return the roots of a sine or a cosine, whose angle grows by a fixed step."""
+        step = angle.diff(self._index)
+        if step.free_symbols & self._indices or angle.has(AppliedUndef, LAG) or self._has_index_inside(angle):
+            raise Irregular
+        return Counter([sp.exp(sp.I * step), sp.exp(-sp.I * step)])
+
+    def _has_index_inside(self, expr: sp.Expr) -> bool:
+        """Return whether an index stands in anything but sums and products."""
+        if expr.is_Add or expr.is_Mul:
+            return any(map(self._has_index_inside, expr.args))
+        return not expr.is_Symbol and bool(expr.free_symbols & self._indices)
 
     def _slope(self, form: sp.Expr, index: sp.Symbol | None = None) -> sp.Expr:
         slope = form.diff(index or self._index)

@@ -1,6 +1,7 @@
 """Judges one link: under each convention that its author may follow, and to the digits that are printed."""
 
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import replace
 from itertools import islice
 
@@ -52,9 +53,11 @@ def _holds_from_zeros(link: Link, relink: Relink) -> bool:
     ):
         return False
     for shocks in {0, len(model.ma)}:
-        found = sampled(relink(model.starting_from(*[0] * len(model.ar), shocks=[0] * shocks)).starting_at(1), 2, 6, 6)
-        if found.held and found.failure is None:
-            return True
+        with suppress(ArmaError):
+            started = model.starting_from(*[0] * len(model.ar), shocks=[0] * shocks)
+            found = sampled(relink(started).starting_at(1), 2, 6, 6)
+            if found.held and found.failure is None:
+                return True
     return False
 
 
@@ -213,7 +216,7 @@ def _untried(link: Link, found: Search) -> Finding:
 
 def _bound(link: Link) -> tuple[str, dict | None]:
     """Return how an inequality is proved, or values of the parameters at which it fails."""
-    if link.indices or link.frequencies:
+    if link.indices or link.reals:
         return "", None
     model, (left, right) = link.model, sides_at(link, {}, {})
     claim, invertible = sp.Rel(left, right, link.relation), model.formulas.invertibility

@@ -8,13 +8,17 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from derive import formal
+from derive.algebra.polynomials import in_powers_of
 from derive.claims.nodes import PLUS_OR_MINUS, Coefficient, Series
 from derive.claims.ranges import Ranges
-from derive.claims.spellings import SAMPLE_SIZE
+from derive.claims.spellings import FREQUENCIES, SAMPLE_SIZE
 from derive.errors import ArmaError, UnknownSymbol
 from derive.formal import MOMENTS
+from derive.inference.catalogue import CALLED
+from derive.inference.likelihood import slope_parts
 from derive.model import Model
 from derive.notation.reader import LAG
+from derive.theory.lags import ma_polynomial
 from derive.verify.sums import with_plain_sums
 from derive.verify.verdict import Assignment
 
@@ -28,6 +32,8 @@ class Link:
 
     An index is 0 or more unless it is `signed`. `unsaid` holds the indices whose least value the author left out,
     and `universal` those that are said to take all values. `data` gives observed values of the series and the shock.
+    `reals` are the letters that are not whole numbers, such as `frequencies` and the weights of a loss. They satisfy
+    `real_range`.
     """
 
     left: sp.Expr
@@ -43,6 +49,8 @@ class Link:
     universal: frozenset[sp.Symbol] = frozenset()
     first_weight: int = 1
     data: tuple[tuple[sp.Expr, sp.Expr], ...] = ()
+    reals: tuple[sp.Symbol, ...] = ()
+    real_range: sp.Basic = sp.true
 
     @property
     def sides(self) -> sp.Tuple:
@@ -63,15 +71,40 @@ class Link:
 
 
 def index_letters(sides: sp.Tuple, ranges: Ranges, model: Model) -> set[sp.Symbol]:
-    """Return the letters that stand for a lag, a date or a count somewhere in a chain or its range."""
+    """Return the letters that stand for a lag, a date, a count or a frequency somewhere in a chain or its range."""
     places = [arg for x in sides.atoms(AppliedUndef, Coefficient) for arg in x.args]
     for node in sides.atoms(formal.Formal):
         count = 2 if isinstance(node, Series | formal.Covariance | formal.Correlation) else isinstance(node, MOMENTS)
         places += [] if isinstance(node, formal.ArPolynomial | formal.MaPolynomial) else node.args[count:]
-    found = sp.Tuple(*places, *ranges.conditions, *ranges.bounded).free_symbols
+    found = sp.Tuple(*places, *ranges.conditions, *ranges.bounded).free_symbols | _angles(sides)
     if any(called.word.lower() in ("avar", "loglik", "mean_variance") for called in sides.atoms(formal.Called)):
         found |= {symbol for symbol in sides.free_symbols if symbol.name in _SIZE_LETTERS}
     return {symbol for symbol in (found | {model.t}) - {*model.parameters, PLUS_OR_MINUS} if not symbol.is_Dummy}
+
+
+def _angles(sides: sp.Tuple) -> set[sp.Symbol]:
+    """Return the usual letters for a frequency that stand alone in the exponent of a point on the unit circle."""
+    exponents = [wave.args[0] for wave in sides.atoms(sp.exp) if wave.has(sp.I)]
+    return {s for x in exponents for s in x.free_symbols if len(x.free_symbols) == 1 and s.name in FREQUENCIES}
+
+
+def _real_arguments(sides: sp.Tuple) -> set[sp.Symbol]:
+    found: set[sp.Symbol] = set()
+    for called in sides.atoms(formal.Called):
+        entry = CALLED[called.word]
+        given = zip(entry.arguments, called.args[1:], strict=False)
+        found |= sp.Tuple(*(value for name, value in given if name in entry.reals)).free_symbols
+    return found
+
+
+def _with_slopes(sides: sp.Tuple, model: Model) -> sp.Tuple:
+    """Write each slope of the residual as a filter."""
+
+    def written(called: formal.Called) -> sp.Expr:
+        path, forcing, ma = slope_parts(model, called.args[1].name, called.args[2])
+        return path + forcing / in_powers_of(LAG, ma_polynomial(ma))
+
+    return sides.xreplace({called: written(called) for called in sides.atoms(formal.Called) if called.word == "slope"})
 
 
 def link_between(
@@ -86,13 +119,14 @@ def link_between(
         raise ArmaError("a side with two signs is not judged")
     if unknown:
         raise UnknownSymbol(f"unknown symbol {unknown[0]}")
-    sides, anchor = _anchored(_dated(with_plain_sums(sides, model), model), model, ranges)
-    frequencies = sp.Tuple(*sides.atoms(formal.Spectrum)).free_symbols
+    sides, anchor = _anchored(_dated(with_plain_sums(_with_slopes(sides, model), model), model), model, ranges)
+    frequencies = (sp.Tuple(*sides.atoms(formal.Spectrum)).free_symbols | _angles(sides)) - set(model.parameters)
+    reals = frequencies | (_real_arguments(sides) - set(model.parameters))
     on_indices = [
-        c for c in ranges.conditions if c.free_symbols & (sides.free_symbols & letters) - frequencies or c is sp.false
+        c for c in ranges.conditions if c.free_symbols & (sides.free_symbols & letters) - reals or c is sp.false
     ]
     on_indices = [condition for condition in on_indices if anchor is None or not condition.has(anchor)]
-    indices = (sides.free_symbols & letters | sp.Tuple(*on_indices).free_symbols) - frequencies - {anchor}
+    indices = (sides.free_symbols & letters | sp.Tuple(*on_indices).free_symbols) - reals - {anchor}
     if indices & set(model.parameters) or len(indices) > _MAX_INDICES:
         raise ArmaError("its range mixes indices with parameters, or it has too many indices")
     if model.start is not None:
@@ -104,7 +138,7 @@ def link_between(
         ]
         on_indices += [date > model.start.date for date in dates if not date.is_number]
     likelihoods = [called.args[1] for called in sides.atoms(formal.Called) if called.word == "loglik"]
-    on_indices += [count > len(model.ar) for count in likelihoods if count.free_symbols]
+    on_indices += [count > len(model.ar) for count in likelihoods if count.free_symbols - ranges.bounded]
     sized = {s for size in sides.atoms(sp.Abs) if size.args[0].free_symbols <= indices for s in size.free_symbols}
     return Link(
         sides[0],
@@ -118,6 +152,8 @@ def link_between(
         frozenset(index for index in indices - ranges.bounded if not _has_case_for_zero(sides, index)),
         tuple(c for c in ranges.conditions if c.free_symbols and c.free_symbols <= set(model.parameters)),
         frozenset(ranges.universal & indices),
+        reals=tuple(sorted(reals, key=str)),
+        real_range=sp.And(*(c for c in ranges.conditions if c.free_symbols & (reals - frequencies))),
     )
 
 

@@ -71,6 +71,10 @@ def canonical(sides: list[sp.Expr], model: Model) -> list[sp.Expr]:
             return [sp.S.Zero] * 2
         raise ArmaError("identities are judged only in the shocks of an invertible model with short memory")
     _require_one_base(sides)
+    if any(side.has(LAG) for side in sides) and (model.intercept.has(model.t) or not model.formulas.may_be_stationary):
+        # The infinite filters may cancel, and leave what needs no mean.
+        difference = applied(sides[0] - sides[1], model)
+        sides = sides if difference.has(LAG) else [difference, sp.S.Zero]
     return _in_shocks(sides, model) if any(side.has(LAG) for side in sides) else _in_oldest_values(sides, model)
 
 

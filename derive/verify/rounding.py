@@ -13,6 +13,7 @@ from derive.verify.verdict import UNDECIDED, VERIFIED, Assignment, Finding
 
 # A difference of less than this many times what rounding allows may come from cutting digits off.
 _DOUBT = 1.999
+_NOISE = 1e-30
 
 
 def allowing_for_rounding(
@@ -42,7 +43,7 @@ def allowing_for_rounding(
     points = list(islice(admissible_points(model, link.conditions), 3))
     places = [failure.indices, *islice(link.starting_at(1).places(12), 8 * bool(link.indices))]
     excess = max(
-        _excess(link, variants, point, place | {w: failure.indices[w] for w in link.frequencies})
+        _excess(link, variants, point, place | {x: failure.indices[x] for x in link.reals})
         for point in points
         for place in places
     )
@@ -50,7 +51,7 @@ def allowing_for_rounding(
         return refuted
     is_numeric = not sp.Tuple(*model.ar, *model.ma, model.d).free_symbols
     is_precise = is_approximate or all(len(text.lstrip("0.")) > 1 for text in loose)
-    if is_numeric and is_precise and not link.indices and not link.frequencies and _excess(link, variants, {}, {}) <= 1:
+    if is_numeric and is_precise and not link.indices and not link.reals and _excess(link, variants, {}, {}) <= 1:
         return Finding(VERIFIED, "it is right to the digits printed")
     return replace(
         refuted,
@@ -69,7 +70,10 @@ def _excess(link: Link, variants: list[Link], point: Assignment, place: Assignme
     worst = 0.0
     for key, value in exact.items():
         allowed = sum(abs(other.get(key, 0) - value) for other in moved)
-        worst = max(worst, float(abs(value) / allowed) - 1e-9 if allowed else float("inf") * (abs(value) > 1e-30 or -1))
+        if allowed > _NOISE:
+            worst = max(worst, float(abs(value) / allowed) - 1e-9)
+        elif abs(value) > _NOISE:
+            return float("inf")
     return worst
 
 

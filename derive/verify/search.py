@@ -28,6 +28,8 @@ _SIMPLE = (
 )
 _OTHER = ("2", "3", "5", "7", "1/2", "4")
 _FREQUENCIES = (sp.S.One, sp.Rational(1, 3))
+# Each can be a probability, or a weight of a loss.
+_FRACTIONS = ("3/4", "1/5", "2/5", "9/10")
 _SEARCH_SECONDS, _FEWEST_POINTS, _MOST_MISSES = 0.4, 8, 4
 _RANDOM_TRIES = 300
 _ROUNDING_OF_IRRATIONALS, _ROUNDING_OF_DECIMALS = 1e-40, 1e-11
@@ -91,9 +93,7 @@ def searched(link: Link, points: Iterable[Assignment], places: list[Assignment])
             if found.held > _FEWEST_POINTS and time.monotonic() > deadline:
                 return found
             try:
-                found.failure = failure_at(
-                    link, point, place | dict.fromkeys(link.frequencies, _FREQUENCIES[number % 2])
-                )
+                found.failure = failure_at(link, point, place | _real_values(link, point, number))
             except Undefined:
                 continue
             except ArmaError as error:
@@ -103,6 +103,15 @@ def searched(link: Link, points: Iterable[Assignment], places: list[Assignment])
                 return found
             found.held += 1
     return found
+
+
+def _real_values(link: Link, point: Assignment, number: int) -> Assignment:
+    others = [symbol for symbol in link.reals if symbol not in link.frequencies]
+    for shift in range(number, number + len(_FRACTIONS)):
+        values = {symbol: sp.Rational(_FRACTIONS[(shift + n) % len(_FRACTIONS)]) for n, symbol in enumerate(others)}
+        if link.real_range.xreplace(point | values) is sp.true:
+            return values | dict.fromkeys(link.frequencies, _FREQUENCIES[number % 2])
+    raise Undefined("no values were found that meet its conditions")
 
 
 def sampled(link: Link, points: int, reach: int, most_places: int) -> Search:

@@ -34,6 +34,7 @@ class Finding:
     assumed: tuple[str, ...] = ()
     failure: Failure | None = None
     convention: str = ""
+    solution: int = 0
 
 
 @dataclass(frozen=True)
