@@ -2,6 +2,7 @@
 
 import sympy as sp
 
+from derive.algebra.field import Field
 from derive.algebra.parts import expand_parts
 
 
@@ -16,6 +17,21 @@ def in_normal_form(expr: sp.Expr) -> sp.Expr:
         return expr
     expr = expr.replace(sp.erfinv, _odd_quantile)
     return with_sums_written_out(expr).replace(sp.gamma, _shifted_gamma).replace(sp.log, _split_log)
+
+
+def with_powers_named(expr: sp.Expr) -> sp.Expr:
+    """Give x**d a name, in which x**(1 - d) and x**(2 d) are then rational."""
+    names: dict[tuple[sp.Expr, sp.Expr], sp.Dummy] = {}
+
+    def named(power: sp.Pow) -> sp.Expr:
+        steps = [step.as_coeff_Mul() for step in sp.Add.make_args(sp.expand(power.exp))]
+        if not all(times.is_Integer for times, _ in steps):
+            return power
+        bases = (power.base if unit == 1 else names.setdefault((power.base, unit), sp.Dummy()) for _, unit in steps)
+        return sp.Mul(*(base**times for base, (times, _) in zip(bases, steps, strict=True)))
+
+    outermost = Field([expr]).generators
+    return expr.xreplace({x: named(x) for x in outermost if x.is_Pow and x.exp.free_symbols})
 
 
 def with_sums_written_out(expr: sp.Basic) -> sp.Basic:

@@ -18,6 +18,18 @@ class Series(Formal):
         return set().union(*(arg.free_symbols for arg in self.args)) - {self.args[1]}
 
 
+def as_series(expr: sp.Expr) -> sp.Expr:
+    """Write each of SymPy's sums in our own form."""
+
+    def series(term: sp.Expr, *limits: sp.Tuple) -> sp.Expr:
+        for letter, first, last in limits:
+            counter = sp.Dummy(integer=True)
+            term = Series(term.xreplace({letter: counter}), counter, first, last)
+        return term
+
+    return expr.replace(sp.Sum, series)
+
+
 class Dotted(Series):
     """A sum that was written with dots. It means nothing where it would have fewer than no terms."""
 

@@ -18,6 +18,7 @@ from derive.errors import ArmaError
 from derive.inference.catalogue import CALLED
 from derive.model import Model
 from derive.notation.syntax import Dots, Node, Statement
+from derive.verify.centring import centred
 from derive.verify.links import Link, index_letters, link_between
 from derive.verify.solutions import solutions
 from derive.verify.subjects import Subject
@@ -126,7 +127,7 @@ class Claim:
             letters,
             ranges,
         )
-        return Read(replace(link, data=data), reader.findings, "approx" in relations, len(solved))
+        return Read(centred(replace(link, data=data)), reader.findings, "approx" in relations, len(solved))
 
     def is_about_parameters(self, condition: Statement) -> bool:
         symbols = self._named(self.reader().read(condition.sides[0])).free_symbols

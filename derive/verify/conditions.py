@@ -51,8 +51,10 @@ def property_verdict(source: str, subject: Subject) -> Verdict:
     formulas = model.formulas
     conditions = formulas.invertibility if word == "invertible" else formulas.stationarity
     actual = expand_parts(sp.And(*conditions))
-    if word == "stationary" and (model.start is not None or model.intercept.has(model.t)):
+    has_trend = word == "stationary" and model.intercept.has(model.t)
+    if (word == "stationary" and model.start is not None) or (has_trend and not arrow):
         raise ArmaError("with a trend or initial values, stationary may mean the series or its deviations")
+    about_trend = ("stationary is said of the deviations from the trend",) * has_trend
     actual, claimed = (
         sp.Not(actual) if named["no"] else actual,
         _region(stated, subject.model, orders).xreplace(values) if arrow else sp.true,
@@ -67,7 +69,7 @@ def property_verdict(source: str, subject: Subject) -> Verdict:
         return Verdict(
             VERIFIED,
             "the regions were compared cell by cell" if decision.cells == "all" else "the conditions are the same",
-            assumed=("stationary means causal",) * (word == "stationary"),
+            assumed=("stationary means causal",) * (word == "stationary") + about_trend,
         )
     if decision.failure is None:
         return Verdict(
@@ -92,7 +94,7 @@ def property_verdict(source: str, subject: Subject) -> Verdict:
         if actual.free_symbols and not sp.Tuple(*conditions).has(Part)
         else "not " * (not has_it) + word
     )
-    return Verdict(REFUTED, text, correct=correct, counterexample=found)
+    return Verdict(REFUTED, text, correct=correct, counterexample=found, assumed=about_trend)
 
 
 def _region(text: str, model: Model, orders: dict[sp.Symbol, sp.Expr]) -> sp.Basic:

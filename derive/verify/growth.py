@@ -22,7 +22,7 @@ from sympy.core.function import AppliedUndef
 from derive import formal
 from derive.algebra.parts import expand_parts
 from derive.algebra.polynomials import Coefficients, irreducible_factors, spacing
-from derive.claims.nodes import Coefficient, Series
+from derive.claims.nodes import Coefficient, Series, as_series
 from derive.errors import ArmaError
 from derive.model import Model
 from derive.notation.reader import LAG
@@ -64,6 +64,8 @@ def is_small(root: sp.Expr, model: Model) -> bool:
         small |= {sp.factor(sign * c) for c in lone for sign in (1, -1)}
     root = sp.factor(root.xreplace({LAG: sp.S.One}))
     number, rest = root.as_independent(*root.free_symbols, as_Add=False) if root.free_symbols else (root, sp.S.One)
+    if not number.is_number:
+        return False
     powers = [factor.as_base_exp() for factor in sp.Mul.make_args(rest) if factor != 1]
     are_small = all(
         n.is_positive and (b in small or (isinstance(b, NamedRoot) and b.name == "small")) for b, n in powers
@@ -85,8 +87,8 @@ class Bound:
         return self.roots.total() * self.period
 
 
-def bound(expr: sp.Expr, index: sp.Symbol, indices: set[sp.Symbol], model: Model) -> Bound:
-    walk = _Walk(model, index, indices)
+def bound(expr: sp.Expr, index: sp.Symbol, indices: set[sp.Symbol], model: Model, counts_terms: bool = False) -> Bound:
+    walk = _Walk(model, index, indices, counts_terms)
     top, bottom = walk.fraction(expr)
     start = 1
     for form, width in walk.changes:
@@ -133,12 +135,14 @@ def _raised(roots: Roots, power: sp.Expr) -> Roots:
 class _Walk:
     """`changes` gathers each linear form at whose zero, give or take a width, the expression may change its form."""
 
-    def __init__(self, model: Model, index: sp.Symbol, indices: set[sp.Symbol]) -> None:
+    def __init__(self, model: Model, index: sp.Symbol, indices: set[sp.Symbol], counts_terms: bool = False) -> None:
         self._model, self._index, self._indices = model, index, indices
         self._formulas = formulas = model.formulas
         self._width = len(formulas.ar) + len(formulas.ma) + model.shock_delay + 1
         self._ar = inverse_roots(ar_polynomial(formulas.ar))
         self._in_moment = False
+        # Where the terms of an infinite sum must die out, a case of zero adds no root.
+        self._counts_terms = counts_terms
         self.changes: list[tuple[sp.Expr, int]] = []
         self.period = 1
 
@@ -165,6 +169,8 @@ class _Walk:
             for case in expr.args if expr.is_Piecewise else ():
                 self._condition(case.cond)
             parts = [self.fraction(arg.expr if expr.is_Piecewise else arg) for arg in expr.args]
+            if expr.is_Piecewise and self._counts_terms:
+                parts = [part for part, case in zip(parts, expr.args, strict=True) if case.expr != 0] or parts
             return reduce(lambda a, b: (_times(a[0], b[1]) | _times(b[0], a[1]), _times(a[1], b[1])), parts)
         if expr.is_Pow and expr.exp.is_Integer:
             sides = self.fraction(expr.base)[:: 1 if expr.exp > 0 else -1]
@@ -372,13 +378,7 @@ class _Walk:
         for argument in expr.args:
             if argument.free_symbols & self._indices:
                 self.changes.append((self._linear(argument), self._width))
-        value = expand_parts(formal.resolve(self._model, expr).expr)
-
-        def series(term: sp.Expr, limits: sp.Tuple) -> sp.Expr:
-            counter = sp.Dummy(integer=True)
-            return Series(term.xreplace({limits[0]: counter}), counter, *limits[1:])
-
-        return value.replace(sp.Sum, series)
+        return as_series(expand_parts(formal.resolve(self._model, expr).expr))
 
 
 def _origins(moment: formal.Formal) -> set[sp.Expr]:

@@ -96,13 +96,17 @@ def readings(link: Link, relink: Relink) -> Iterator[tuple[str, Link]]:
             f"avar is the variance in {size} observations",
             rewritten(formal.Called, lambda *a: formal.Called(*a) / size),
         )
-    if "loglik" in words:
+    if any(called.word == "loglik" and called.free_symbols for called in sides.atoms(formal.Called)):
         yield (
             "the likelihood is conditional",
-            rewritten(formal.Called, lambda _, size: formal.Called("conditional_loglik", size)),
+            rewritten(formal.Called, lambda word, *rest: formal.Called(_conditional(word.name), *rest)),
         )
     if sides.has(Coefficient) and any(c.could_extract_minus_sign() for c in model.ma):
         yield "the weight of lag 0 is -1 instead, as the MA terms are subtracted", replace(link, first_weight=-1)
+
+
+def _conditional(word: str) -> str:
+    return "conditional_loglik" if word == "loglik" else word
 
 
 def _needs_a_start(link: Link) -> bool:

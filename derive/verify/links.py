@@ -20,6 +20,7 @@ from derive.model import Model
 from derive.notation.reader import LAG
 from derive.theory.lags import ma_polynomial
 from derive.verify.sums import with_plain_sums
+from derive.verify.values import without_mean
 from derive.verify.verdict import Assignment
 
 _SIZE_LETTERS = ("T", "n", "N")
@@ -33,7 +34,7 @@ class Link:
     An index is 0 or more unless it is `signed`. `unsaid` holds the indices whose least value the author left out,
     and `universal` those that are said to take all values. `data` gives observed values of the series and the shock.
     `reals` are the letters that are not whole numbers, such as `frequencies` and the weights of a loss. They satisfy
-    `real_range`.
+    `real_range`. If it `is_centred`, the series in it stands for the deviation from the mean.
     """
 
     left: sp.Expr
@@ -51,6 +52,12 @@ class Link:
     data: tuple[tuple[sp.Expr, sp.Expr], ...] = ()
     reals: tuple[sp.Symbol, ...] = ()
     real_range: sp.Basic = sp.true
+    is_centred: bool = False
+
+    @property
+    def process(self) -> Model:
+        """The model that the series in the sides follows."""
+        return without_mean(self.model) if self.is_centred else self.model
 
     @property
     def sides(self) -> sp.Tuple:

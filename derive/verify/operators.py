@@ -10,24 +10,18 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from derive import formal
-from derive.algebra.field import Field, Ratio
 from derive.algebra.parts import expand_parts
-from derive.algebra.polynomials import Coefficients, cancel, in_powers_of, irreducible_factors
-from derive.algebra.textbook import textbook, tidy
+from derive.algebra.polynomials import in_powers_of
+from derive.algebra.textbook import tidy
 from derive.errors import ArmaError
 from derive.inference.information import Score, filter_covariance
 from derive.limits import MAX_ORDER
 from derive.model import Model
 from derive.notation.reader import LAG
 from derive.theory.lags import all_numbers, ar_polynomial, ma_polynomial
-from derive.theory.recursion import Recursion
 from derive.theory.stability import is_stable
-
-
-def as_operator(expr: sp.Expr) -> sp.Expr:
-    """Write y(t - 2) as y(t) L**2."""
-    shifts = {x: x.args[0].as_coeff_Add() for x in expr.atoms(AppliedUndef)}
-    return expr.xreplace({x: x.func(base) * LAG**-shift for x, (shift, base) in shifts.items()})
+from derive.verify.filters import as_operator, linear_parts, require_stable, split_filter, weight_at
+from derive.verify.long_memory import in_weighted_shocks
 
 
 def applied(expr: sp.Expr, model: Model) -> sp.Expr:
@@ -38,11 +32,11 @@ def applied(expr: sp.Expr, model: Model) -> sp.Expr:
         if expr.is_Mul and any(x.has(LAG) and not x.has(AppliedUndef) for x in expr.args):
             raise ArmaError("it is not clear which factor the lag operator acts on")
         return expr.func(*(applied(arg, model) for arg in expr.args))
-    weights, constant = _linear(as_operator(expr))
+    weights, constant = linear_parts(as_operator(expr))
     terms = []
     for variable, weight in (*weights.items(), (None, constant)):
-        shift, top, bottom = _parts(weight)
-        _require_stable(bottom, model)
+        shift, top, bottom = split_filter(weight)
+        require_stable(bottom, model)
         if len(bottom) == 1:
             moved = (
                 c * variable.func(variable.args[0] - lag)
@@ -62,11 +56,19 @@ def canonical(sides: list[sp.Expr], model: Model) -> list[sp.Expr]:
     """Return the sides in variables between which the model implies no relation."""
     if not any(side.has(AppliedUndef) for side in sides):
         return sides
+    if model.d != 0 and not sp.Tuple(*sides).has(sp.Sum) and _has_only_own_variables(sides, model):
+        if sides[0] == sides[1]:
+            return [sp.S.Zero] * 2
+        if model.intercept == 0 and sp.Tuple(*sides).has(LAG, model.y):
+            _require_one_base(sides)
+            return in_weighted_shocks(sides, model)
     if _are_forward_filters(sides, model):
         return [side.xreplace({model.e(model.t): sp.S.One}) for side in sides]
     # An operator that stands alone on one side acts on a constant.
     sides = [applied(side, model) if side.has(AppliedUndef) else side.xreplace({LAG: sp.S.One}) for side in sides]
-    if model.d != 0 or any(x.func not in (model.y, model.e) for side in sides for x in side.atoms(AppliedUndef)):
+    if model.d != 0 or not _has_only_own_variables(sides, model):
+        if _has_only_own_variables(sides, model) and not sp.Tuple(*sides).has(LAG, model.y, sp.Sum):
+            return sides
         if sp.expand(sides[0] - sides[1]) == 0:
             return [sp.S.Zero] * 2
         raise ArmaError("identities are judged only in the shocks of an invertible model with short memory")
@@ -78,12 +80,16 @@ def canonical(sides: list[sp.Expr], model: Model) -> list[sp.Expr]:
     return _in_shocks(sides, model) if any(side.has(LAG) for side in sides) else _in_oldest_values(sides, model)
 
 
+def _has_only_own_variables(sides: list[sp.Expr], model: Model) -> bool:
+    return all(x.func in (model.y, model.e) for side in sides for x in side.atoms(AppliedUndef))
+
+
 def _are_forward_filters(sides: list[sp.Expr], model: Model) -> bool:
     """Return whether both sides only apply a filter in the leads to the shock. They are then compared as functions."""
     shock = model.e(model.t)
     if sp.Tuple(*sides).atoms(AppliedUndef) != {shock} or any(side.xreplace({shock: 0}) != 0 for side in sides):
         return False
-    bottoms = [_parts(side.diff(shock))[2] for side in sides if not side.diff(shock).has(shock)]
+    bottoms = [split_filter(side.diff(shock))[2] for side in sides if not side.diff(shock).has(shock)]
     leads = [tuple(c / bottom[-1] for c in bottom[::-1]) for bottom in bottoms if all_numbers(bottom)]
     return len(leads) == 2 and max(map(len, leads)) > 1 and all(len(lead) == 1 or is_stable(lead) for lead in leads)
 
@@ -115,10 +121,10 @@ def _in_shocks(sides: list[sp.Expr], model: Model) -> list[sp.Expr]:
         # Only the difference can be free of the levels.
         sides = [sides[0] - sides[1], sp.S.Zero]
     found = [_filter(side, model) for side in sides]
-    shift, top, _ = _parts(found[0][1] - found[1][1])
+    shift, top, _ = split_filter(found[0][1] - found[1][1])
     lags = [shift] if any(top) else []
     return [
-        constant + sp.Add(*(_weight_at(weight, lag) * model.e(_base(sides) - lag) for lag in lags))
+        constant + sp.Add(*(weight_at(weight, lag) * model.e(_base(sides) - lag) for lag in lags))
         for constant, weight in found
     ]
 
@@ -129,14 +135,14 @@ def _base(sides: list[sp.Expr]) -> sp.Expr:
 
 def _filter(expr: sp.Expr, model: Model) -> tuple[sp.Expr, sp.Expr]:
     """Return the mean of a linear expression, and the filter that it applies to the shock."""
-    weights, constant = _linear(as_operator(expr))
+    weights, constant = linear_parts(as_operator(expr))
     on_series, on_shock = (sp.Add(*(w for x, w in weights.items() if x.func == f)) for f in (model.y, model.e))
     reduced = model.reduced()
     if model.d != 0 or model.start is not None or model.intercept.has(model.t):
         raise ArmaError("infinite sums are not judged with long memory, initial values or a trend")
     multiple = on_series / in_powers_of(LAG, ar_polynomial(reduced.ar))
-    _, top, bottom = _parts(multiple)
-    _require_stable(bottom, model)
+    _, top, bottom = split_filter(multiple)
+    require_stable(bottom, model)
     entering = model.shock_scale * LAG**model.shock_delay * in_powers_of(LAG, ma_polynomial(reduced.ma))
     return constant + reduced.intercept * sp.Add(*top) / sp.Add(*bottom), on_shock + multiple * entering
 
@@ -155,60 +161,21 @@ def covariance_of_filters(kind: type, arguments: list[sp.Expr], model: Model) ->
         return product / sp.Mul(*factors) * (means + covariance_of_filters(formal.Covariance, factors, model))
     if (kind, len(arguments)) not in ((formal.Variance, 1), (formal.Covariance, 2)) or model.d != 0 or model.start:
         raise ArmaError("this moment of an infinite sum is not worked out")
-    parts = [_parts(_filter(argument, model)[1]) for argument in (arguments[0], arguments[-1])]
+    parts = [split_filter(_filter(argument, model)[1]) for argument in (arguments[0], arguments[-1])]
     earliest = min(shift for shift, _, _ in parts)
     scores = [Score((*[sp.S.Zero] * (shift - earliest), *top), bottom, sp.S.Zero) for shift, top, bottom in parts]
     return model.sigma2 * expand_parts(filter_covariance(*scores))
 
 
-def _linear(expr: sp.Expr) -> tuple[dict[sp.Expr, sp.Expr], sp.Expr]:
-    variables = expr.atoms(AppliedUndef)
-    weights = {variable: expr.diff(variable) for variable in variables}
-    if any(weight.has(AppliedUndef) for weight in weights.values()):
-        raise ArmaError("a lag operator or an infinite sum stands in something that is not linear")
-    return weights, expr.xreplace(dict.fromkeys(variables, sp.S.Zero))
-
-
-def _parts(weight: sp.Expr) -> tuple[int, Coefficients, Coefficients]:
-    """Return n, top and bottom with weight = L**n top(L)/bottom(L), where bottom starts with 1 and top not with 0."""
-    field = Field([weight, LAG])
-    if any(generator.has(LAG) and generator != LAG for generator in field.generators):
-        raise ArmaError("the lag operator has a power that is not a whole number")
-    ratio = field(weight)
-    top, bottom = (field.coefficients(side, LAG) for side in (ratio.numerator, ratio.denominator))
-    above, below = (next((n for n, c in enumerate(side) if c), 0) for side in (top, bottom))
-
-    def scaled(side: list[Ratio]) -> Coefficients:
-        return tuple(textbook(c / bottom[below]) for c in side)
-
-    return above - below, scaled(top[above:]), scaled(bottom[below:])
-
-
-def _weight_at(weight: sp.Expr, lag: int) -> sp.Expr:
-    shift, top, bottom = _parts(weight)
-    return Recursion([-c for c in bottom[1:]], forcing=top)[lag - shift] if lag >= shift else sp.S.Zero
-
-
-def _require_stable(polynomial: Coefficients, model: Model) -> None:
-    """Allow only divisors whose inverse dies out, for every stationary and invertible value of the parameters."""
-    own = [ar_polynomial(model.ar), ma_polynomial(model.ma)]
-    for factor, _ in irreducible_factors(polynomial):
-        # Turning the sign of L keeps the size of every root.
-        mirrored = tuple(c * (-1) ** n for n, c in enumerate(factor))
-        is_own = any(len(cancel(form, side)[1]) == 1 for form in (factor, mirrored) for side in own)
-        if not (is_stable(factor) if all_numbers(factor) else is_own):
-            raise ArmaError("it divides by a lag polynomial whose inverse is not known to die out")
-
-
 def model_of(zero: sp.Expr, plain: Model) -> Model:
     """Return the model that sets a linear expression to zero, in the letters and with the noise of `plain`."""
-    weights, constant = _linear(as_operator(zero))
+    weights, constant = linear_parts(as_operator(zero))
     on_series, on_shock = (weights.get(process(plain.t), sp.S.Zero) for process in (plain.y, plain.e))
     if 0 in (on_series, on_shock):
         raise ArmaError("the equation needs both a series and a shock")
     # Only denominators are cleared, so that a factor which both sides share stays in the model.
-    clearing = sp.Mul(*{in_powers_of(LAG, _parts(weight)[2]) for weight in (on_series, on_shock)})
-    (now, ar, _), (delay, ma, _) = (_parts(weight * clearing) for weight in (on_series, on_shock))
+    clearing = sp.Mul(*{in_powers_of(LAG, split_filter(weight)[2]) for weight in (on_series, on_shock)})
+    (now, ar, _), (delay, ma, _) = (split_filter(weight * clearing) for weight in (on_series, on_shock))
     if delay < now:
         raise ArmaError("a model cannot depend on a future shock")
     return replace(

@@ -8,12 +8,13 @@ from math import prod
 import sympy as sp
 
 from derive.algebra.identity import Evidence, vanishes
-from derive.algebra.special import in_normal_form
+from derive.algebra.special import in_normal_form, with_powers_named
 from derive.errors import ArmaError
 from derive.theory.deterministic import by_season
 from derive.verify.growth import Irregular, bound
 from derive.verify.links import Link
-from derive.verify.search import sides_at, values_at
+from derive.verify.search import sides_at
+from derive.verify.termwise import matched
 from derive.verify.values import Undefined, Values
 from derive.verify.verdict import Assignment
 
@@ -32,6 +33,8 @@ class Proof:
 def proved(link: Link) -> Proof:
     if not link.indices:
         return Proof("the difference reduces to zero") if _holds_at(link, {}) else Proof(suspect={})
+    if _sums_match(link):
+        return Proof("the sums agree term by term")
     try:
         places = _deciding_places(link)
     except Irregular:
@@ -40,6 +43,16 @@ def proved(link: Link) -> Proof:
         if not _holds_at(link, place):
             return Proof(suspect=place)
     return Proof(f"both sides follow one recursion, and agree at the {len(places)} values that fix it")
+
+
+def _sums_match(link: Link) -> bool:
+    try:
+        found = matched(link)
+    except ArmaError:
+        return False
+    if found is None or not _is_zero(found.left, found.right, link):
+        return False
+    return all(_holds_at(link, place) for place in link.places(found.first - 1)) if found.first else True
 
 
 def _holds_at(link: Link, place: Assignment) -> bool:
@@ -58,6 +71,7 @@ def _is_zero(left: sp.Expr, right: sp.Expr, link: Link) -> bool:
     difference = (left - right).xreplace({} if noise is None else {noise: sp.Dummy(positive=True)})
     for frequency in link.frequencies:
         difference = _on_the_circle(difference, frequency)
+    difference = with_powers_named(difference)
     if difference.has(sp.Float, sp.oo, sp.nan):
         return False
     return all(vanishes(season) is Evidence.PROVED for season in by_season(in_normal_form(difference), link.model.t))
@@ -102,7 +116,7 @@ def _grids(link: Link, masked: sp.Expr, split: bool) -> list[Assignment]:
     places: dict[tuple, Assignment] = {}
     for region in _regions(link, split):
         fresh = sorted(sp.Tuple(*region.values()).free_symbols, key=lambda dummy: dummy.dummy_index)
-        bounds = [bound(masked.xreplace(region), index, set(fresh), link.model) for index in fresh]
+        bounds = [bound(masked.xreplace(region), index, set(fresh), link.process) for index in fresh]
         counts = [found.start + found.order for found in bounds]
         if prod(counts) > _MAX_PLACES:
             raise Irregular
@@ -129,7 +143,7 @@ def _agree_in_general(link: Link, place: Assignment) -> bool:
     general = sp.Tuple(*place.values()).free_symbols
     if not general:
         return _holds_at(link, place)
-    values = Values(values_at(link.model, ()).model, {}, link.first_weight)
+    values = Values(link.model, {}, link.first_weight, link.is_centred)
     try:
         left, right = (values(side, place) for side in link.sides)
     except ArmaError:

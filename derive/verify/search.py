@@ -68,7 +68,7 @@ def _point(model: Model, number: int) -> Assignment | None:
             else sp.Rational(draw.choice([-1, 1]) * draw.randint(1, reach), scale)
         )
     try:
-        general, found = model.formulas, values_at(model, tuple(point.items())).model.formulas
+        general, found = model.formulas, values_at(model, tuple(point.items()), 1, False).model.formulas
     except ArmaError:
         return None
 
@@ -80,8 +80,10 @@ def _point(model: Model, number: int) -> Assignment | None:
 
 
 @lru_cache(maxsize=256)
-def values_at(model: Model, point: tuple[tuple[sp.Symbol, sp.Expr], ...], first_weight: int = 1) -> Values:
-    return Values(model, dict(point), first_weight)
+def values_at(
+    model: Model, point: tuple[tuple[sp.Symbol, sp.Expr], ...], first_weight: int = 1, is_centred: bool = False
+) -> Values:
+    return Values(model, dict(point), first_weight, is_centred)
 
 
 def searched(link: Link, points: Iterable[Assignment], places: list[Assignment]) -> Search:
@@ -120,13 +122,13 @@ def sampled(link: Link, points: int, reach: int, most_places: int) -> Search:
 
 
 def sides_at(link: Link, point: Assignment, place: Assignment) -> list[sp.Expr]:
-    values = values_at(link.model, tuple(point.items()), link.first_weight)
+    values = values_at(link.model, tuple(point.items()), link.first_weight, link.is_centred)
     return canonical([values(side, place).xreplace(dict(link.data)) for side in link.sides], values.model)
 
 
 def failure_at(link: Link, point: Assignment, place: Assignment) -> Failure | None:
     left, right = sides_at(link, point, place)
-    model = values_at(link.model, tuple(point.items()), link.first_weight).model
+    model = values_at(link.model, tuple(point.items()), link.first_weight, link.is_centred).model
     is_rounded = (
         model.origin is not None or model.formulas.innovations is not model.formulas or (left - right).has(sp.Float)
     )

@@ -1,6 +1,7 @@
 """Rewrites the sums in and around moments, exactly, into forms for which a recursion can be bounded."""
 
 from contextlib import suppress
+from itertools import product
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
@@ -22,8 +23,6 @@ def with_plain_sums(sides: sp.Tuple, model: Model) -> sp.Tuple:
     if not sides.has(Series):
         return sides
     sides = sides.replace(_is_short, _written_out)
-    if model.start is None or not model.start.shocks:
-        sides = sides.replace(lambda x: isinstance(x, Series), lambda x: _with_shocks_paired(x, model))
     inside = {series for moment in sides.atoms(*MOMENTS) for series in moment.atoms(Series)}
     moved = {
         series: _as_the_series(series, model)
@@ -32,7 +31,11 @@ def with_plain_sums(sides: sp.Tuple, model: Model) -> sp.Tuple:
     }
     if any(new != old for old, new in moved.items()):
         sides = sides.xreplace({series: _as_the_series(series, model) for series in inside})
-    return _without_sums_of_shocks(sides, model)
+    sides = _without_sums_of_shocks(sides, model)
+    sides = sides.replace(_holds_general_sum, _with_sums_outside)
+    if model.start is None or not model.start.shocks:
+        sides = sides.replace(lambda x: isinstance(x, Series), lambda x: _with_shocks_paired(x, model))
+    return sides
 
 
 def _is_short(node: sp.Basic) -> bool:
@@ -61,6 +64,60 @@ def _with_shocks_paired(series: Series, model: Model) -> sp.Expr:
             value = (term / factor).xreplace({counter: place}) * model.sigma2
             return sp.Piecewise((value, sp.And(place >= first, sp.true if last == sp.oo else place <= last)), (0, True))
     return series
+
+
+def _holds_general_sum(node: sp.Basic) -> bool:
+    if not isinstance(node, formal.Expectation | formal.Variance | formal.Covariance) or node.has(LAG, sp.oo):
+        return False
+    return any(sp.Tuple(*series.args[2:]).free_symbols for series in node.atoms(Series))
+
+
+def _with_sums_outside(moment: formal.Formal) -> sp.Expr:
+    """Take a moment of finite sums term by term."""
+    first, *given = moment.args
+    if isinstance(moment, formal.Expectation):
+        square = [first.base] * 2 if first.is_Pow and first.exp == 2 else sp.Mul.make_args(first)
+        factors = [factor for factor in square if _is_random(factor)]
+        scale = sp.Mul(*(factor for factor in square if not _is_random(factor)))
+    else:
+        scale, factors = sp.S.One, [first, first if isinstance(moment, formal.Variance) else given.pop(0)]
+    pieces = [_pieces(factor) for factor in factors]
+    if None in pieces or not pieces:
+        return moment
+    total = sp.S.Zero
+    for choice in product(*pieces):  # type: ignore[arg-type]
+        weights, variables, sums = zip(*choice, strict=True)
+        if isinstance(moment, formal.Expectation):
+            term = formal.Expectation(sp.Mul(*variables), *given) if set(variables) != {1} else sp.S.One
+        else:
+            term = sp.S.Zero if 1 in variables else formal.Covariance(*variables, *given)
+        term *= sp.Mul(*weights)
+        for kind, *limits in (found for own in sums[::-1] for found in own if term != 0):
+            term = kind(term, *limits)
+        total += term
+    return scale * total
+
+
+def _pieces(expr: sp.Expr) -> list[tuple[sp.Expr, sp.Expr, list[tuple]]] | None:
+    """Return a linear expression as weighted variables, each with the sums around it, from the innermost out."""
+    if not _is_random(expr):
+        return [(expr, sp.S.One, [])]
+    if isinstance(expr, AppliedUndef):
+        return [(sp.S.One, expr, [])]
+    if isinstance(expr, Series):
+        counter = sp.Dummy(integer=True)
+        inner = _pieces(expr.args[0].xreplace({expr.args[1]: counter}))
+        return inner and [(w, v, [*sums, (expr.func, counter, *expr.args[2:])]) for w, v, sums in inner]
+    random = [arg for arg in expr.args if _is_random(arg)]
+    if expr.is_Mul and len(random) == 1:
+        inner, scale = _pieces(random[0]), sp.Mul(*(arg for arg in expr.args if arg not in random))
+        return inner and [(scale * w, v, sums) for w, v, sums in inner]
+    parts = [_pieces(arg) for arg in expr.args] if expr.is_Add else [None]
+    return None if None in parts else [piece for part in parts for piece in part or ()]
+
+
+def _is_random(expr: sp.Basic) -> bool:
+    return expr.has(AppliedUndef, formal.Forecast, formal.ForecastError)
 
 
 def _as_the_series(series: Series, model: Model) -> sp.Expr:

@@ -1,7 +1,8 @@
 """Gives a side of a claim its exact value, once every index in it has one."""
 
 from contextlib import suppress
-from functools import cache
+from dataclasses import replace
+from functools import cache, lru_cache
 from itertools import zip_longest
 
 import sympy as sp
@@ -10,14 +11,17 @@ from sympy.core.function import AppliedUndef
 from derive import formal
 from derive.algebra.field import Field, Ratio, TooLarge
 from derive.algebra.parts import can_inline, expand_parts, parts_of
+from derive.algebra.polynomials import in_powers_of
 from derive.algebra.special import with_sums_written_out
 from derive.claims.nodes import OUTSIDE, Coefficient, Dotted, PredictorWeight, Series
 from derive.errors import ArmaError
 from derive.limits import MAX_LISTED_TERMS
 from derive.model import Model
 from derive.notation.reader import LAG
+from derive.theory.lags import ar_polynomial, ma_polynomial
+from derive.verify.filters import as_operator
 from derive.verify.growth import bound, is_small
-from derive.verify.operators import applied, as_operator, covariance_of_filters
+from derive.verify.operators import applied, covariance_of_filters
 
 _MAX_SERIES_ORDER = 14
 _MAX_PREDICTOR_ORDER = 8
@@ -32,14 +36,22 @@ class Undefined(ArmaError):
         self.is_outside = is_outside
 
 
+@lru_cache(maxsize=256)
+def without_mean(model: Model) -> Model:
+    return replace(model, intercept=sp.S.Zero, template=None)
+
+
 class Values:
     """`written` has the claim's letters, and `model` has the values of `point` for them.
 
     `first_weight` is what theta_0 means, if the model has no such parameter.
     """
 
-    def __init__(self, written: Model, point: dict[sp.Symbol, sp.Expr], first_weight: int = 1) -> None:
+    def __init__(
+        self, written: Model, point: dict[sp.Symbol, sp.Expr], first_weight: int = 1, is_centred: bool = False
+    ) -> None:
         self.model, self._written, self._point, self._first_weight = written.subs(point), written, point, first_weight
+        self.model = without_mean(self.model) if is_centred else self.model
         self.conditions: set[sp.Basic] = set()
         self._value = cache(self._evaluate)
 
@@ -66,6 +78,8 @@ class Values:
             return node.func(*args)
         if isinstance(node, formal.Forecast | formal.ForecastError) and args[0].is_nonpositive:
             return self.model.y(args[0] + args[1]) if isinstance(node, formal.Forecast) else sp.S.Zero
+        if self.model.d != 0 and (finite := self._by_its_error(node.func(*args))) is not None:
+            return finite
         if isinstance(node, formal.Mse) and args[0].is_negative:
             raise Undefined("a horizon is negative", is_outside=True)
         if isinstance(node, formal.MOMENTS):
@@ -75,6 +89,16 @@ class Values:
         found = formal.resolve(self.model, node.func(*args))
         self.conditions.update(found.conditions)
         return with_sums_written_out(_without_parts(found.expr))
+
+    def _by_its_error(self, node: sp.Expr) -> sp.Expr | None:
+        """With long memory a forecast weighs the whole past, but its error is a finite sum."""
+        match node:
+            case formal.Forecast(args=(horizon, origin)) if horizon.is_Integer:
+                return self.model.y(origin + horizon) - self._value(formal.ForecastError(horizon, origin))
+            case formal.Expectation(args=(value, origin)) if value.func == self.model.y:
+                horizon = value.args[0] - origin
+                return self._value(formal.Forecast(horizon, origin)) if horizon.is_Integer else None
+        return None
 
     def _coefficient(self, letter: str, index: sp.Expr) -> sp.Expr:
         if not index.is_Integer:
@@ -115,10 +139,13 @@ class Values:
 
     def _to_infinity(self, term: sp.Expr, counter: sp.Symbol) -> sp.Expr:
         """Sum through the generating function. Its denominator is found from enough terms to be certain."""
-        found = bound(term, counter, {counter}, self.model)
+        if (weighted := self._of_weights(term, counter)) is not None:
+            return weighted
+        found = bound(term, counter, {counter}, self.model, counts_terms=True)
         if found.has_denominator or found.order > _MAX_SERIES_ORDER:
             raise ArmaError("an infinite sum in it cannot be summed exactly")
-        if not all(is_small(root, self.model) for root in found.roots):
+        is_formal = not term.has(AppliedUndef, formal.Forecast, formal.ForecastError)
+        if not all(is_small(root, self.model) or (is_formal and _is_delay(root)) for root in found.roots):
             raise ArmaError("an infinite sum in it is not known to converge")
         places = range(found.start + 2 * found.order)
         terms = [as_operator(self._value(term.xreplace({counter: sp.Integer(n)}))) for n in places]
@@ -134,6 +161,34 @@ class Values:
             )
             total += variable * (sum(weights[: found.start]) + top / sum(recursion)).expression()
         return total
+
+    def _of_weights(self, term: sp.Expr, counter: sp.Symbol) -> sp.Expr | None:
+        """Sum psi_j or pi_j times L**j or a value j dates back. The weights are defined by the result."""
+        weights = [x for x in sp.Mul.make_args(term) if isinstance(x, formal.Psi | formal.Pi) and x.has(counter)]
+        skipped = weights[0].args[0] - counter if len(weights) == 1 else sp.nan
+        if not (skipped.is_Integer and 0 <= skipped <= MAX_LISTED_TERMS):
+            return None
+        rest, formulas = term / weights[0], self.model.formulas
+        first = rest.xreplace({counter: sp.S.Zero})
+        variables = [x for x in sp.Mul.make_args(rest) if isinstance(x, AppliedUndef)]
+        if len(variables) == 1 and variables[0].args[0].diff(counter) == -1:
+            others = rest / variables[0]
+            is_psi = isinstance(weights[0], formal.Psi)
+            dies_out = formulas.may_be_stationary if is_psi else sp.false not in formulas.invertibility
+            if others.has(counter, AppliedUndef, formal.Formal) or not dies_out:
+                return None
+        elif rest.has(AppliedUndef, formal.Formal) or sp.powsimp(rest / LAG**counter).has(counter):
+            return None
+        ma, ar = in_powers_of(LAG, ma_polynomial(formulas.ma)), in_powers_of(LAG, ar_polynomial(formulas.ar))
+        whole = (ma / ar * (1 - LAG) ** -self.model.d) ** (1 if isinstance(weights[0], formal.Psi) else -1)
+        head = sp.Add(*(self._value(weights[0].func(lag)) * LAG**lag for lag in range(skipped)))
+        return (whole - head) / LAG**skipped * first
+
+
+def _is_delay(root: sp.Expr) -> bool:
+    """Return whether the powers of a root make a power series in the lag operator, which needs no convergence."""
+    rest, power = root.as_coeff_exponent(LAG)
+    return bool(power.is_Integer and power > 0 and not rest.has(LAG))
 
 
 def _without_parts(expr: sp.Expr) -> sp.Expr:

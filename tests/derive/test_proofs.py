@@ -7,6 +7,10 @@ from derive.verify.checking import examined
 
 AR1 = r"y_t = \phi y_{t-1} + e_t"
 AIRLINE = r"(1 - L)(1 - L^{12}) y_t = c + (1 + \theta L)(1 + \Theta L^{12}) e_t"
+TREND = r"y_t = a + b t + \phi y_{t-1} + e_t"
+LONG = "ARFIMA(1,d,1)"
+DEVIATION = r"x_t = y_t - \mu_t"
+LIKELIHOODS = [r"\ell(n) = loglik(n)", "S(n) = css(n)", r"\ell_c(n) = conditional_loglik(n)"]
 WAVE = [r"r = \sqrt{-\phi_2}", r"\omega_0 = \arccos(\phi_1/(2 r))", r"B = \frac{\phi_1}{2 r \sin(\omega_0)}"]
 SLOPE = "z_{a,t} = slope(a, t)"
 INFORMATION = "I(a, b) = information(a, b)"
@@ -36,6 +40,31 @@ SIGNED = [
     (AR1, (), r"linlin(1, a, b) = \hat y_{t+1|t} «+-» \sqrt{2} \sigma \mathrm{erf}^{-1}(\frac{a «-+» b}{a + b})"),
     (AR1, (), r"linex(h, a) = \hat y_{t+h|t} «+-» \frac{a}{2} MSE(h), h \geq 1"),
     ("AR(2)", WAVE, r"\psi_j = r^j (\cos(\omega_0 j) «+-» B \sin(\omega_0 j)), j \geq 1, \phi_1^2 + 4 \phi_2 < 0"),
+    ("ARIMA(1,1,0)", INTEGRATED, r"\sum_{j=0}^\infty \psi_j L^j = «+-»1/A(L)"),
+    ("ARIMA(0,1,1)", (), r"1 + \sum_{j=1}^\infty \pi_j L^j = \frac{1 «-+» L}{1 «+-» \theta L}"),
+    (AIRLINE, (), r"\sum_{j=0}^\infty \psi_j z^j = \frac{(1 + \theta z)(1 «+-» \Theta z^{12})}{(1 - z)(1 - z^{12})}"),
+    (AR1, (), r"\sum_{j=0}^\infty (j «+-» 1) z^j = 1/(1 - z)^2"),
+    ("ARMA(2,1)", LIKELIHOODS, r"2 \ell_c(T) = (2 «-+» T) \log(2 \pi \sigma^2) «-+» S(T)/\sigma^2, T \ge 3"),
+    (
+        "ARMA(1,1)",
+        LIKELIHOODS,
+        r"S(T) = \sum_{t=2}^T (\sum_{j=0}^{t-2} («-+»\theta)^j (y_{t-j} «-+» c - \phi y_{t-j«-+»1}))^2, T \ge 2",
+    ),
+    (AR1, LIKELIHOODS, r"\ell(2) = \ell(1) «-+» \log(2 \pi \sigma^2)/2 - (y_2 «-+» \phi y_1)^2/(2 \sigma^2)"),
+    (AIRLINE, (), r"y_{t+h} «-+» \hat y_{t+h|t} = \sum_{j=0}^{h«-+»1} \psi_j e_{t+h«-+»j}, h \ge 1"),
+    (AIRLINE, (), r"MSE(h) = «+-»E[(y_{t+h} - \hat y_{t+h|t})^2]"),
+    (AIRLINE, (), r"MSE(h) = \sigma^2 \sum_{j=0}^{h«-+»1} \psi_j^2, h \ge 1"),
+    (TREND, DEVIATION, r"x_t = «+-»\sum_{j=0}^\infty \psi_j e_{t-j}"),
+    (TREND, DEVIATION, r"E[x_t x_{t-k}] = E[(\phi x_{t-1} «+-» e_t) x_{t-k}], k \ge 0"),
+    (TREND, (), r"stationary iff -1 < \phi < «+-»1"),
+    (LONG, (), r"(1 «-+» \phi L)(1 - L)^d (y_t - c/(1 - \phi)) = (1 «+-» \theta L) e_t"),
+    (LONG, (), r"y_t - \mu = «+-»\sum_{j=0}^\infty \psi_j e_{t-j}"),
+    (LONG, (), r"e_t = «+-»(y_t - \mu + \sum_{j=1}^\infty \pi_j (y_{t-j} - \mu))"),
+    (LONG, (), r"\sum_{j=0}^\infty \psi_j z^j = \frac{1 + \theta z}{(1 - \phi z)(1 - z)^{«+-»d}}"),
+    (LONG, (), r"MSE(h) = «+-»E[(y_{t+h} - \hat y_{t+h|t})^2]"),
+    ("(1 - L)^{0.3} x_t = e_t", (), r"x_t = (1 - L)^{«-+»0.3} e_t"),
+    (AR1, (), r"\gamma(h) = \sum_{j,l=0}^\infty \phi^j («+-»\phi)^l Cov(e_{t-j}, e_{t+h-l}), h \ge 0"),
+    (AR1, (), r"\gamma(s) = Cov(\phi^s y_{t-s} «+-» \sum_{m=0}^{s-1} \phi^m e_{t-m}, y_t) - (1 - \phi^s) \gamma(0)"),
 ]
 
 
@@ -71,6 +100,15 @@ def test_a_claim_must_hold_on_every_solution_of_its_condition():
 @pytest.mark.parametrize(
     ("model", "define", "claim"),
     [
+        ("ARIMA(0,1,0)", (), r"y_t = \sum_{j=0}^\infty \psi_j e_{t-j}"),
+        ("y_t = y_{t-1} + e_t", (), r"y_t = \sum_{j=0}^\infty L^j e_t"),
+        ("y_t = e_t + 2 e_{t-1}", (), r"e_t = \sum_{j=0}^\infty \pi_j y_{t-j}"),
+        ("y_t = e_t + 2 e_{t-1}", (), r"MSE(h) = \sigma^2 \sum_{j=0}^{h-1} \psi_j^2, h \ge 1"),
+        ("(1 - L)^{0.8} x_t = e_t", (), r"x_t = \sum_{j=0}^\infty \psi_j e_{t-j}"),
+        (LONG, (), r"y_t = \sum_{j=0}^\infty \psi_j e_{t-j}"),
+        (LONG, (), r"e_t = \sum_{j=0}^\infty \pi_j y_{t-j}"),
+        (TREND, (), r"y_t - (a + b t)/(1 - \phi) = \sum_{j=0}^\infty \phi^j e_{t-j}"),
+        (AIRLINE, (), r"MSE(h) = \sigma^2 \sum_{j=0}^{h-1} \psi_j^2 + \sum_{j=90}^h 1, h \ge 1"),
         (AR1, (), r"\rho(1) = \phi, (1 - \phi)^2 = 1 - \phi^2"),
         ("AR(2)", r"a = \phi_1 + \phi_2", r"\psi_1 = \phi_1, a - \phi_1 = 0"),
         ("AR(2)", (), r"\psi_2 = 1, \phi_1^2 + \phi_2^2 = 1"),
