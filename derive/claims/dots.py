@@ -34,6 +34,10 @@ def filled(before: Sequence[sp.Expr], after: Sequence[sp.Expr]) -> Filled | None
     """Return the sum of the terms before the dots, the dots and the terms after them."""
     if not before:
         return None
+    # A term that is written twice is added twice, and is no part of the pattern.
+    if not after and len(before) > 1 and before[-1] == before[-2] and before[-1].has(AppliedUndef):
+        found = filled(before[:-1], after)
+        return found and Filled(found.total + before[-1], found.is_clear or len(before) > 2, found.rest)
     weak = None
     for general in _patterns(before, after):
         run = next(n for n in range(len(before), 0, -1) if all(_same(general, -i, before[-1 - i]) for i in range(n)))

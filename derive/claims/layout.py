@@ -19,6 +19,9 @@ _REMARKS = re.compile(
 )
 _ANNOTATION = re.compile(r"\\(?:under|over)brace\s*")
 _SPLIT_WORD = re.compile(r"\\math(?:bb|rm|cal|sf)\s*\{?([A-Z])\}?\\(?:mathrm|text|operatorname)\{(ar|ov|orr)\}")
+_BEST_FORECAST = re.compile(
+    r"(?P<name>(?:(?<![a-zA-Z])f|\\(?:hat|tilde)\s*\{?[xyXY]\}?)(?:_\{[^{}]*\})?)\^(?:\{(?:\*|\\ast)\}|\*|\\ast)"
+)
 _LIKELIHOOD = re.compile(
     r"^[\s$]*(?:\\begin\{\w+\*?\}\s*)?(?P<name>(?:\\?(?:ln|log)\s*(?:\\mathcal\s*)?\{?[Lpf]\}?|\\ell|ℓ|\\mathcal\s*\{?L\}?)"
     r"(?:_\w|_\{[^{}]*\})?\s*(?:(?:\\left)?\((?:[^()]|\([^()]*\))*\))?)\s*&?=(?=.*(?:log|ln))",
@@ -44,7 +47,7 @@ def cleaned(source: str) -> str:
     if (found := _LIKELIHOOD.match(source)) and not _NOT_OF_THE_SAMPLE.search(found["name"]):
         source = blank(*found.span("name"), "Ŀ")
     source = _SPLIT_WORD.sub(lambda word: (word[1] + word[2]).rjust(len(word[0])), source)
-    source = re.sub(r"(?<=[}f])\^\{?(?:\*|\\ast)\}?(?=[\s_=])", lambda star: " " * len(star[0]), source)
+    source = _BEST_FORECAST.sub(lambda found: found["name"].ljust(len(found[0])), source)
     return _REMARKS.sub(lambda remark: " " * len(remark[0]), source)
 
 

@@ -21,13 +21,19 @@ class MomentReader(FormulaReader):
         return isinstance(node, Name) and self._names(self._respelled(node), self._model.y)
 
     def _is_shock(self, node: Node) -> bool:
-        return self._names(node, self._model.e)
+        return isinstance(node, Name) and self._names(self._respelled(node), self._model.e)
+
+    def _parameter(self, node: Name) -> sp.Symbol | None:
+        is_of_a_value = isinstance(node.subscript, Name) and node.subscript.subscript is not None
+        return None if is_of_a_value else super()._parameter(node)
 
     def _respelled(self, node: Name) -> Name:
         """Read Y for y, and the other way round."""
-        series = self._model.letters.series
-        is_free = node.text not in self._model.names and not self._parameter(node)
-        return replace(node, text=series) if node.text == series.swapcase() and is_free else node
+        letters = self._model.letters
+        # A capital E is an expectation, and not the shock e.
+        own = {letter.swapcase(): letter for letter in (letters.series, *[letters.shock] * (letters.shock in "wWzZ"))}
+        is_other_case = node.text in own and node.text not in self._model.names and not self._parameter(node)
+        return replace(node, text=own[node.text]) if is_other_case else node
 
     def _from_whole_past(self) -> None:
         self.assume("a forecast uses the whole past")
@@ -80,6 +86,7 @@ class MomentReader(FormulaReader):
             len(given) == 1
             and isinstance(given[0], Name)
             and given[0].subscript
+            and self._is_series(given[0])
             and self._respelled(given[0]) != given[0]
         ):
             return self._index(given[0].subscript)

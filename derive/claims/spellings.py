@@ -1,12 +1,13 @@
 """The spellings that authors give to quantities, on top of those of `arma show`."""
 
+import re
 from dataclasses import replace
 from enum import Enum
 
 import sympy as sp
 
 from derive import formal
-from derive.algebra.polynomials import in_powers_of
+from derive.algebra.polynomials import in_powers_of, product, spread
 from derive.claims.moments import SECOND_MOMENTS, MomentReader
 from derive.claims.nodes import Coefficient, PredictorWeight
 from derive.claims.reader import subscripts
@@ -22,6 +23,7 @@ SAMPLE_SIZE = sp.Dummy("T")
 HATS = "a hat on a parameter or a shock means its true value"
 VARIABLES = ("z",)
 ONE_FACTOR = "may stand for one factor or for the whole polynomial"
+MARKS = ("prime", "star", "dagger")
 FREQUENCIES = ("omega", "w", "lamda", "nu", "f")
 
 _SPECTRA = ("f", "S", "s", "g", "h")
@@ -72,6 +74,10 @@ class ClaimReader(MomentReader):
         if node.text == "loglik" and node.subscript is None:
             return formal.Called("loglik", SAMPLE_SIZE)
         node = self._respelled(node)
+        if node.text == "sigma" and isinstance(node.subscript, Name) and self._is_shock(node.subscript):
+            node = replace(node, subscript=self._respelled(node.subscript))
+        if node.accent in MARKS and not self._parameter(node):
+            raise self.unknown(f"unknown symbol {self.text(node)}", node)
         found = self._forecast_name(node)
         found = self._between_dates(node, subscripts(node)) if found is None else found
         if found is None and node.accent:
@@ -92,7 +98,7 @@ class ClaimReader(MomentReader):
             self.assume("a linear projection on the past is the conditional expectation")
             head = replace(head, accent="")
         head = self._respelled(head)
-        if head.accent and not self._is_series(head) and not self._is_shock(head):
+        if head.accent in MARKS or (head.accent and not self._is_series(head) and not self._is_shock(head)):
             return None
         for rule in (
             self._polynomial,
@@ -118,6 +124,16 @@ class ClaimReader(MomentReader):
         if found is None and argument.bracket == "(" and self._parameter(head) and self._is_lag(argument.items[0]):
             self.findings.doubts[f"{self.text(head)}{self.text(argument)} may be a function and not a product"] = None
         return found
+
+    def _prefixed(self, head: Name, whole: Node, rest: Product) -> sp.Expr | None:
+        """Read P_n X_{n+h}, the projection on the past."""
+        if head.text == "P" and whole is head and head.subscript and len(rest.factors) == 1:
+            value = self.read(rest) if self._is_series(rest.factors[0]) else None
+            if value is not None and value.func == self._model.y and self._key(head, 0) not in self.definitions:
+                origin = self._index(head.subscript)
+                self.assume("a forecast uses the whole past") if head.accent else self._from_whole_past()
+                return formal.Forecast(value.args[0] - origin, origin)
+        return super()._prefixed(head, whole, rest)
 
     def _is_lag(self, node: Node) -> bool:
         is_letter = isinstance(node, Name) and not self._holds_model_letters(node) and not self.lag_operator(node)

@@ -36,6 +36,11 @@ class Context:
         assert isinstance(item, Entry)
         return item
 
+    def return_to(self, known: Known) -> None:
+        if known is not self.scope.current:
+            self.definitions.turn_to(known, keeps=any(cue.subject is known for cue in self.scope.cues))
+        self.scope.confirm(known)
+
     def look(self, draft: Draft, known: Known) -> Look:
         return look_at(draft, known.subjects[-1], self.definitions.needed_by(draft.letters))
 

@@ -136,5 +136,9 @@ def first_sentence(prose: str) -> str:
     return _SENTENCE_END.split(prose, maxsplit=1)[0]
 
 
+def is_one_sentence(prose: str) -> bool:
+    return first_sentence(prose) == prose
+
+
 def word_count(prose: str) -> int:
     return len(re.findall(r"[\u3040-\u9fff]{1,2}|[^\W\d_]+", re.sub(r"\\[a-zA-Z]+", "", prose)))

@@ -1,7 +1,7 @@
 """The symbols that a document defines for itself."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, field
 
 from derive.claims.statements import parsed, read_definitions
@@ -22,6 +22,8 @@ class Meaning:
     letter: str
     uses: frozenset[str]
     is_lasting: bool = False
+    # Its place among the items of the document.
+    at: int = 0
 
     @property
     def has_arguments(self) -> bool:
@@ -44,6 +46,8 @@ def meaning_of(text: str, is_lasting: bool = False) -> Meaning:
 @dataclass
 class Definitions:
     meanings: dict[str, Meaning] = field(default_factory=dict)
+    _owner: Hashable = None
+    _aside: dict[Hashable, dict[str, Meaning]] = field(default_factory=dict)
 
     @property
     def letters(self) -> set[str]:
@@ -52,9 +56,14 @@ class Definitions:
     def add(self, meaning: Meaning) -> None:
         self.meanings[meaning.key] = meaning
 
-    def forget(self) -> None:
-        """Drop what held for the last model alone."""
-        self.meanings = {key: meaning for key, meaning in self.meanings.items() if meaning.is_lasting}
+    def turn_to(self, owner: Hashable, keeps: bool = False) -> None:
+        """Put aside what held for the last model alone, unless this `keeps` it, and take up what held for this one."""
+        self._aside[self._owner] = {key: meaning for key, meaning in self.meanings.items() if not meaning.is_lasting}
+        kept = {key: meaning for key, meaning in self.meanings.items() if meaning.is_lasting or keeps}
+        self.meanings, self._owner = kept | self._aside.get(owner, {}), owner
+
+    def drop(self, letters: set[str]) -> None:
+        self.meanings = {key: meaning for key, meaning in self.meanings.items() if meaning.letter not in letters}
 
     def needed_by(self, letters: Iterable[str], without: str = "") -> list[str]:
         """Return the definitions of these letters, and of those that they rest on."""

@@ -8,9 +8,11 @@ import sympy as sp
 
 from derive.documents import cues, givens
 from derive.documents.context import Context
-from derive.documents.drafts import Draft
+from derive.documents.definitions import Meaning
+from derive.documents.drafts import Draft, draft_of
 from derive.documents.models import Known, dated_in, equations_in, known_model, numerals
 from derive.documents.outline import Entry
+from derive.documents.pieces import BLOCK_LEVEL, Heading
 from derive.documents.results import Result
 from derive.documents.splitting import mentions_quantity
 from derive.letters import spelling_key
@@ -28,13 +30,14 @@ class Kinship(Enum):
     VARIANT = auto()
     UNSURE = auto()
     DERIVED = auto()
+    # It is derived, and is the model of a series that was made from the old one, such as its differences.
+    TRANSFORMED = auto()
 
 
 def model_in(context: Context, draft: Draft) -> Known | None:
     """Return the model that a relation gives if it is taken by itself, with the noise that is declared for it."""
     entry, series = context.entry, {known.model.letters.series for known in context.scope.history}
-    defined = {meaning.letter for meaning in context.definitions.meanings.values() if meaning.is_dated}
-    if (defined & set(dated_in(draft)) and context.scope.is_adjacent) or _FORWARD.search(draft.chain.text):
+    if _FORWARD.search(draft.chain.text):
         return None
     for text in equations_in(draft):
         bare = known_model(text, None, entry.where)
@@ -44,13 +47,43 @@ def model_in(context: Context, draft: Draft) -> Known | None:
         if _is_at_a_general_date(draft) and not context.scope.is_adjacent:
             return None
         declared = givens.noise_for(context.items, context.at, shock)
-        if declared is None and (spelling_key(shock) not in SHOCKS or shock in series):
+        if declared is None and not _may_be_the_shock(context, draft, bare):
             continue
+        if _definition_of(context, shock) or (_definition_of(context, bare.model.letters.series) and bare.is_endless):
+            return None
         found = declared and known_model(text, declared.text, entry.where)
         if found and declared:
             context.used.setdefault(declared.entry, "it declares the noise")
         return found or bare
     return None
+
+
+def _may_be_the_shock(context: Context, draft: Draft, bare: Known) -> bool:
+    """Return whether a letter that nothing declares is noise. In w_t = y_t - y_{t-1} it is more likely a difference."""
+    shock, earlier = bare.model.letters.shock, [known.model.letters for known in context.scope.history]
+    if spelling_key(shock) not in SHOCKS or any(shock == letters.series for letters in earlier):
+        return False
+    assert draft.tree is not None
+    left = draft.tree.sides[0]
+    is_named_anew = isinstance(left, Name) and sum(name.spelled == left.spelled for name in draft.names) == 1
+    is_difference = is_named_anew and not bare.stems and not numerals(draft) and bool(bare.model.ar or bare.model.ma)
+    is_usual = spelling_key(shock) in ("e", "epsilon") or any(shock == letters.shock for letters in earlier)
+    return is_usual or not is_difference
+
+
+def _definition_of(context: Context, letter: str) -> Meaning | None:
+    """Return what the text has lately said that a dated letter stands for."""
+    for meaning in context.definitions.meanings.values():
+        if meaning.is_dated and meaning.letter == spelling_key(letter) and context.scope.is_adjacent:
+            since = context.items[meaning.at : context.at] if not meaning.is_lasting else ()
+            return None if any(isinstance(item, Heading) and item.level == BLOCK_LEVEL for item in since) else meaning
+    return None
+
+
+def nearest_kin(context: Context, known: Known) -> Known | None:
+    """Return the model that an equation is likeliest to follow from."""
+    cued = [cue.subject for cue in context.scope.cues if isinstance(cue.subject, Known)]
+    return next((old for old in cued if old.model.letters.series == known.model.letters.series), context.scope.current)
 
 
 def earlier_statement(context: Context, known: Known) -> Known | None:
@@ -76,12 +109,35 @@ def is_consequence(context: Context) -> bool:
     return entry.relation.follows_arrow and is_next and isinstance(previous, Entry) and mentions_quantity(previous.text)
 
 
-def kinship(context: Context, draft: Draft, known: Known) -> Kinship:
-    """Say how an equation that differs from the current model stands to it."""
-    entry, scope, old = context.entry, context.scope, context.scope.current
-    if old is None or not context.look(draft, old).fits or old.model.letters.shock != known.model.letters.shock:
+def kinship(context: Context, draft: Draft, known: Known, old: Known) -> Kinship:
+    """Say how an equation that differs from an earlier model stands to it."""
+    if not context.look(draft, old).fits:
         return Kinship.NEW
-    if old.model.letters.series.lower() != known.model.letters.series.lower():
+    if meaning := _definition_of(context, known.model.letters.series):
+        if known.model.letters.shock != old.model.letters.shock or not (
+            known.stems or numerals(draft) <= _numerals_of(context, old) or _holds(context, old)
+        ):
+            return Kinship.NEW
+        is_filtered = _OPERATOR.search(meaning.text) or re.search(r"_\s*\{[^{}]*-", meaning.text)
+        return Kinship.TRANSFORMED if is_filtered else Kinship.DERIVED
+    found = _by_appearance(context, draft, known, old)
+    may_follow = not known.is_endless and known.stems <= old.stems and context.scope.is_adjacent
+    return Kinship.DERIVED if found is not Kinship.DERIVED and may_follow and _holds(context, old) else found
+
+
+def _numerals_of(context: Context, known: Known) -> set[str]:
+    return numerals(context.sources[known][1]) if known in context.sources else set()
+
+
+def _holds(context: Context, old: Known) -> bool:
+    relation = context.entry.relation
+    first_link = replace(relation, sides=relation.sides[:2], signs=relation.signs[:1])
+    return context.trial(draft_of(first_link)).under(context.reading(old)).verdict == VERIFIED
+
+
+def _by_appearance(context: Context, draft: Draft, known: Known, old: Known) -> Kinship:
+    entry, scope, letters = context.entry, context.scope, (old.model.letters, known.model.letters)
+    if len({(own.series.lower(), own.shock) for own in letters}) > 1:
         return Kinship.NEW
     if known.is_same(old, but_for_intercept=True) and known.model.intercept == 0 and not _is_shifted(draft):
         return Kinship.VARIANT
@@ -157,8 +213,8 @@ def take_up(context: Context, draft: Draft, known: Known, is_variant: bool = Fal
         scope.cues = [cue for cue in scope.cues if cue.subject is not old]
         scope.define(known)
         known = system or known
-    if not is_variant:
-        context.definitions.forget()
+    context.definitions.turn_to(known, keeps=is_variant)
+    context.definitions.drop({spelling_key(known.model.letters.series)})
     scope.define(known, is_variant)
     context.sources[known] = context.entry, draft
     return known

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import lru_cache
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
@@ -75,27 +76,28 @@ def is_value(text: str) -> bool:
     return "=" in text and _NUMBER.fullmatch(text.rpartition("=")[2]) is not None
 
 
-def nearby(items: Sequence[Item], at: int) -> Iterator[Entry]:
-    """Yield the relations that may bear on one: in the rest of its sentence, and then earlier in its part."""
+def nearby(items: Sequence[Item], at: int, headings: int = 2) -> Iterator[Entry]:
+    """Yield the relations that may bear on one: in the rest of its sentence, and then earlier in its part.
+
+    They may lie some `headings` back, since a solution is often a part of its own, right after its problem.
+    """
     for item in items[at + 1 : at + 6]:
-        if not isinstance(item, Entry) or cues.first_sentence(item.before) != item.before or item.math.is_display:
+        if not isinstance(item, Entry) or not cues.is_one_sentence(item.before) or item.math.is_display:
             break
         yield item
-    headings = 0
     for item in items[max(0, at - _REACH) : at][::-1]:
-        # A solution is often a part of its own, right after its problem.
-        headings += isinstance(item, Heading)
-        if headings > 2:
+        headings -= isinstance(item, Heading)
+        if headings < 0:
             break
         if isinstance(item, Entry):
             yield item
 
 
-def values_near(items: Sequence[Item], at: int, model: Model) -> list[Values]:
+def values_near(items: Sequence[Item], at: int, model: Model, headings: int = 2) -> list[Values]:
     """Return the sets of values that the text gives to parameters and dated values, the nearest of each first."""
     pairs = [
         pair
-        for entry in (items[at], *nearby(items, at))
+        for entry in (items[at], *nearby(items, at, headings))
         if isinstance(entry, Entry)
         for text in (
             *[entry.text] * (entry is not items[at]),
@@ -111,6 +113,7 @@ def values_near(items: Sequence[Item], at: int, model: Model) -> list[Values]:
     return [values for number, values in enumerate(found) if values and values not in found[:number]]
 
 
+@lru_cache(maxsize=1_024)
 def _assigned(text: str, model: Model) -> list[tuple[sp.Expr, sp.Expr]]:
     try:
         *heads, value = map(ClaimReader(text, model).read, parsed(text, model, {})[0].sides)

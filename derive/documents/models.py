@@ -19,7 +19,9 @@ from derive.verify.checking import UNWORKABLE
 from derive.verify.subjects import Subject, subjects_of
 
 _NOT_IN_A_MODEL = {"E", "Var", "var", "Cov", "cov", "Corr", "corr", "Cor", "lim", "log", "ln", "unread"}
+_INDEXED_BY_LAG = ("gamma", "rho", "psi", "phi", "theta", "sigma", "Phi", "Theta", "Psi", "MSE")
 _MAX_NAMED_ORDER = 24
+_GENERAL_DATE = re.compile(r"_\{\s*([tTnN]\s*\+\s*(?:[a-z]|\\ell|\\tau))\s*\}")
 NAMED_POLYNOMIAL = re.compile(
     r"(?:\\[a-zA-Z]*(?:hi|heta|si|pi|Pi|eta|lpha)|(?<![\\a-zA-Z])[a-zA-Z])(?:_\w|_\{\w+\})?(?:\^\{-1\})?\s*(?:\\left)?\(\s*\{?\s*[LB](?:\^\{?\w+\}?)?\s*\}?\s*(?:\\right)?\)"
 )
@@ -55,6 +57,11 @@ class Known:
     def stems(self) -> set[str]:
         """The letters of its coefficients and its intercept."""
         return {stem(s) for s in set(self.subjects[-1].model.parameters) - self.model.sigma2.free_symbols}
+
+    @cached_property
+    def dynamic_stems(self) -> set[str]:
+        """The letters of its AR and MA coefficients."""
+        return {stem(symbol) for symbol in self.model.dynamic_parameters}
 
     @cached_property
     def name(self) -> ModelName:
@@ -102,7 +109,8 @@ def looks_like_a_model(draft: Draft) -> bool:
         return False
     first = [name for side in draft.tree.sides[:2] for name in side.walk() if isinstance(name, Name)]
     is_plain = not any(name.text in _NOT_IN_A_MODEL or _is_estimate_of_a_value(name) for name in first)
-    return is_plain and bool(dated_letters(draft.tree.sides[0], find_time(draft.tree)))
+    dated = dated_letters(draft.tree.sides[0], find_time(draft.tree))
+    return is_plain and any(spelling_key(name.text) not in _INDEXED_BY_LAG for name in dated.values())
 
 
 def _is_estimate_of_a_value(name: Name) -> bool:
@@ -115,7 +123,11 @@ def equations_in(draft: Draft) -> Iterator[str]:
     """Yield the first side with each of the next few, as a model may come after a definition or two."""
     assert draft.tree is not None
     first, *rest = (draft.chain.text[slice(*side.span)] for side in draft.tree.sides)
-    equations = (f"{first} = {side}" for side in rest[:3])
+    equations = [f"{first} = {side}" for side in rest[:3]]
+    # A model that is written for the date T + h is the same model.
+    if date := _GENERAL_DATE.search(first):
+        pattern = r"\s*".join(map(re.escape, re.findall(r"\\?\w+|\+", date[1])))
+        equations = [re.sub(rf"(?<=_\{{)\s*{pattern}", "t", text) for text in equations]
     yield from (text for text in equations if not NAMED_POLYNOMIAL.search(text))
 
 

@@ -41,6 +41,10 @@ class Entry:
         return cues.is_range(self.text)
 
     @property
+    def ends_sentence(self) -> bool:
+        return re.search(r"(?<!\.)\.\s*$", self.math.body.text) is not None
+
+    @property
     def is_aside(self) -> bool:
         """Whether it only gives a range, or a condition on parameters."""
         return not self.math.is_display and (self.is_range or not mentions_quantity(self.text))
@@ -124,19 +128,19 @@ def _attach_ranges(items: list[Item]) -> None:
         if not isinstance(entry, Entry):
             continue
         if not entry.is_range:
-            following = "" if _ends_sentence(entry) else cues.first_sentence(entry.after)[:30]
+            following = "" if entry.ends_sentence else cues.first_sentence(entry.after)[:30]
             typed = [*cues.ranges_in_words(following)[:1], *cues.ranges_in_words(entry.lead)[-1:]]
             entry.ranges += [entry.relation.sides[-1][-1:].standing_for(text) for text in typed]
             continue
         earlier, later = _neighbours(items, at, -1), _neighbours(items, at, 1)
-        is_trailing = cues.word_count(entry.before) <= _MOST_WORDS_TO_A_RANGE and _is_one_sentence(entry.before)
+        is_trailing = cues.word_count(entry.before) <= _MOST_WORDS_TO_A_RANGE and cues.is_one_sentence(entry.before)
         # In "A, and for k > 1, B" the range is that of B.
         opens = bool(later) and cues.word_count(entry.after) == 0 and (entry.after.strip() or later[0].math.is_display)
-        for other in earlier if is_trailing and not (earlier and _ends_sentence(earlier[0])) else ():
+        for other in earlier if is_trailing and not (earlier and earlier[0].ends_sentence) else ():
             other.ranges.insert(
                 len(other.ranges) if opens and cues.word_count(entry.before) > 1 else 0, entry.relation.whole
             )
-        for other in later if _is_one_sentence(entry.after) and cues.word_count(entry.after) <= 20 else ():
+        for other in later if cues.is_one_sentence(entry.after) and cues.word_count(entry.after) <= 20 else ():
             other.ranges.append(entry.relation.whole)
 
 
@@ -148,14 +152,6 @@ def _neighbours(items: list[Item], at: int, step: int) -> list[Entry]:
             break
         if not other.is_range and not other.is_aside:
             found.append(other)
-        elif not found and not _is_one_sentence(other.after if step > 0 else other.before):
+        elif not found and not cues.is_one_sentence(other.after if step > 0 else other.before):
             break
     return found
-
-
-def _is_one_sentence(prose: str) -> bool:
-    return cues.first_sentence(prose) == prose
-
-
-def _ends_sentence(entry: Entry) -> bool:
-    return entry.math.body.text.rstrip().endswith(".") and not entry.math.body.text.rstrip().endswith("..")

@@ -15,6 +15,7 @@ from derive.documents.traced import Traced
 from derive.verify.verdict import REFUTED, VERIFIED
 
 _MOST_WORDS_BETWEEN = 6
+_BOTH_WAYS = re.compile(r"\\iff|[lL]eftrightarrow|[⇔⟺]")
 
 
 def is_bound(item: Item) -> bool:
@@ -29,13 +30,9 @@ def bounds_from(items: Sequence[Item], at: int) -> list[Entry]:
     for item in items[at : at + 12]:
         if not isinstance(item, Entry) or not is_bound(item):
             break
-        is_list = (
-            re.search(r"\n\s*(?:[-*+•]|\(?\d+[.)]|\\item)", item.before)
-            or cues.first_sentence(item.before) == item.before
-        )
-        if run and (
-            cues.word_count(item.before) > _MOST_WORDS_BETWEEN or not is_list or cues.NEGATED.search(item.before)
-        ):
+        is_list = re.search(r"\n\s*(?:[-*+•]|\(?\d+[.)]|\\item)", item.before) or cues.is_one_sentence(item.before)
+        is_new = any(words.search(item.before) for words in (cues.NEGATED, *cues.PROPERTIES.values()))
+        if run and (cues.word_count(item.before) > _MOST_WORDS_BETWEEN or not is_list or is_new):
             break
         run.append(item)
     return run
@@ -68,7 +65,10 @@ def judged_region(
         return Trial(Draft(claim, claim.text, None), source, (), seconds)
 
     found = trial("iff").under(reading)
-    is_exact, is_display = bool(cues.EXACTLY.search(prose)), run[0].math.is_display
+    is_exact = bool(
+        cues.EXACTLY.search(prose) or (run[0].relation.follows_arrow and _BOTH_WAYS.search(run[0].math.body.text))
+    )
+    is_display = run[0].math.is_display
     if found.verdict == REFUTED and not is_exact and cues.SUFFICIENT.search(prose):
         is_exact, found = True, trial("if").under(reading)
     if found.verdict == REFUTED and not (is_exact and is_firm):

@@ -54,7 +54,7 @@ class Steering:
         scope.is_listing = False
         scope.define(known)
         scope.is_pinned = True
-        self.context.definitions.forget()
+        self.context.definitions.turn_to(known)
 
     def _observe(self, text: str, where: Location) -> None:
         current = self.context.scope.current

@@ -40,6 +40,7 @@ _RESPELLED = {
     r"(?<!\\)\\_": "_",
     r"(?<!\\)\\\*": "*",
     r"[，、]": ",",
+    r"(?<=E_\{)\s*[tT]\s*=(?=\s*[0-9]+\s*\})": " ",
     r"\\(?:mathbb|mathbf|mathrm|mathsf)\s*(?:\{V\}|V)(?:ar|AR)(?![a-zA-Z])|\\text\{[vV]ariance\}": r"\Var ",
     # What macros usually mean, where the file that defines them is missing.
     r"\\(?:e|eps|veps|vareps|ve|ep)(?![a-zA-Z])": r"\varepsilon ",
@@ -57,10 +58,6 @@ _DOTS_WITHOUT_SIGN = re.compile(
     rf"(?P<before>[-+])\s*{_DOTS}(?=\s*\\(?:var)?(?:phi|theta|psi|alpha|beta|Phi|Theta))|(?<=[\w}}])\s*{_DOTS}\s*(?P<after>[-+])"
 )
 _CASES = re.compile(r"\\begin\{(d?cases\*?|array)\}.*?\\end\{\1\}", re.DOTALL)
-_MARKED = re.compile(
-    r"(?<![a-zA-Z\\])(?P<letter>[xXyYzZ])(?:(?P<before>_(?:\w|\\[a-z]+|\{[^{}|]*\}))\s*MARK|\s*MARK(?P<after>_(?:\w|\\[a-z]+|\{[^{}|]*\})))"
-    r"(?!\s*\()".replace("MARK", r"\^(?:\{(?:\*|\\ast|\\star|\\dagger)\}|\*|\\ast|\\star|\\dagger)")
-)
 
 
 def tidied(body: Traced) -> Traced:
@@ -75,7 +72,6 @@ def tidied(body: Traced) -> Traced:
     )
     body = _rewritten(body, TEXT, _with_mathematics_outside)
     body = _rewritten(body, _DECIMAL_COMMA, _with_decimal_point)
-    body = _rewritten(body, _MARKED, _with_dot)
     return _rewritten(body, _CASES, _in_plain_words)
 
 
@@ -130,15 +126,6 @@ def _with_decimal_point(body: Traced, found: re.Match[str]) -> Traced:
         return body[slice(*found.span())]
     comma = found.start("comma")
     return body[found.start() : comma] + body[comma : comma + 1].standing_for(".") + body[comma + 1 : found.end()]
-
-
-def _with_dot(body: Traced, found: re.Match[str]) -> Traced:
-    """A star or a dagger makes another series of a letter. An accent does that too, and the reader knows accents."""
-    letter, date = (
-        body[slice(*found.span("letter"))],
-        body[slice(*found.span("before" if found["before"] else "after"))],
-    )
-    return _between(r"\dot{", letter, "}") + date
 
 
 def _in_plain_words(body: Traced, found: re.Match[str]) -> Traced:

@@ -5,7 +5,7 @@ Everything that only affects the look of a formula is dropped here: spacing, siz
 
 import re
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 
 from derive.errors import ArmaError, Span
@@ -36,6 +36,9 @@ _JOINED_WORDS = (
 )
 _PATTERNS = {
     "SIM": r"\\(?:overset|stackrel)\s*\{(?:[^{}]|\{[^{}]*\})*\}\s*(?:\{\s*\\sim\s*\}|\\sim)|\\sim(?![a-zA-Z])|[∼~]",
+    "MARK": r"['′’]|\^\s*(?:\{\s*(?:'|MARK)\s*\}|MARK)".replace(
+        "MARK", r"(?:\*|\\(?:prime|ast|star|dagger)(?![a-zA-Z]))"
+    ),
     "IS_NOISE": r"\bis\s+(?:an?\s+)?(?:Gaussian\s+)?[wW]hite[\s-]+[nN]oise(?:\s+process)?\b",
     "BREAK": r"\\\\|\\q?quad(?![a-zA-Z])|\n|\b(?:where|with|and|for all|for)\b",
     "LAYOUT": r"&|\\(?P<edge>begin|end)\s*\{(?P<environment>[^{}]*)\}",
@@ -120,7 +123,34 @@ def tokenize(source: str, keep_layout: bool = False) -> list[Token]:
     """With `keep_layout`, environments and alignment marks become BEGIN, END and COLUMN tokens."""
     if len(source) > MAX_TEXT_LENGTH:
         raise ArmaError(f"the text has {len(source):,} characters, and the limit is {MAX_TEXT_LENGTH:,}")
-    return [t for t in _scan(source, 0, len(source)) if keep_layout or t.kind not in ("BEGIN", "END", "COLUMN")]
+    tokens = _with_marks_as_accents(_scan(source, 0, len(source)), source)
+    return [t for t in tokens if keep_layout or t.kind not in ("BEGIN", "END", "COLUMN")]
+
+
+def _with_marks_as_accents(tokens: Iterable[Token], source: str) -> list[Token]:
+    """A prime, a star or a dagger makes another symbol of a letter, whether or not a subscript comes first."""
+    kept: list[Token] = []
+    for token in tokens:
+        if token.kind != "MARK":
+            kept.append(token)
+            continue
+        at = _marked_letter(kept)
+        if at is None:
+            raise ArmaError(f"only a letter can have the mark {token.text}", source=source, span=token.span)
+        mark = "dagger" if "dagger" in token.text else "star" if re.search(r"\*|ast|star", token.text) else "prime"
+        kept.insert(at, Token("ACCENT", mark, (kept[at].span[0], token.span[1])))
+    return kept
+
+
+def _marked_letter(tokens: list[Token]) -> int | None:
+    at, depth = len(tokens) - 1, 0
+    while at > 0 and (depth := depth + (tokens[at].kind == "CLOSE") - (tokens[at].kind == "OPEN")) > 0:
+        at -= 1
+    at -= 2 * (at > 1 and tokens[at - 1].text == "_")
+    is_letter = (
+        at >= 0 and tokens[at].kind in ("NAME", "WORD") and (tokens[at].text in GREEK or not tokens[at].text[1:])
+    )
+    return at if is_letter and (at == 0 or tokens[at - 1].kind not in ("ACCENT", "SCRIPT")) else None
 
 
 def _scan(source: str, at: int, end: int) -> Iterator[Token]:

@@ -16,7 +16,7 @@ _COMMANDS = {name: name for name in GREEK} | {
     "Lambda": "Lambda",
     "Lamda": "Lambda",
 }
-_MARKS = ("hat", "tilde", "bar", "dot", "prime")
+_MARKS = ("hat", "tilde", "bar", "dot", "prime", "star", "dagger")
 _OPERATORS = {
     "cos": r"\cos",
     "sin": r"\sin",
@@ -61,6 +61,8 @@ class LatexPrinter(Printer):
         for mark in _MARKS:
             stem = word.removesuffix(mark)
             if stem != word and (len(stem) == 1 or stem in _COMMANDS or stem.endswith("prime")):
+                if mark in ("star", "dagger"):
+                    return f"{{{self._letter(stem)}^\\{mark}}}"
                 return f"{self._letter(stem)}'" if mark == "prime" else self.accent(mark, self._letter(stem))
         return rf"\mathrm{{{''.join(map(_character, word))}}}"
 

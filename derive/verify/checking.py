@@ -19,7 +19,7 @@ from derive.limits import CLAIM_SECONDS, MAX_TEXT_LENGTH, MAX_TRIED_NUMBER
 from derive.model import Model
 from derive.notation.reader import LAG
 from derive.verify.budget import OutOfTime, time_limit
-from derive.verify.claim import Claim, Place
+from derive.verify.claim import Claim, Place, Read
 from derive.verify.conditions import is_about_a_property, property_verdict
 from derive.verify.explain import counterexample, likely_slip, right_formula
 from derive.verify.judge import judged
@@ -191,7 +191,7 @@ def _finding(claim: Claim, place: Place, convention: str | None = None) -> Findi
             found = allowing_for_rounding(
                 read.link,
                 found,
-                read.findings.decimals,
+                _rounded(claim, place, read),
                 lambda nudges: claim.read(place, nudges).link,
                 read.is_approximate,
             )
@@ -223,6 +223,14 @@ def _finding(claim: Claim, place: Place, convention: str | None = None) -> Findi
 def _lone_angles(link: Link) -> list[str]:
     lone = [w for w in link.frequencies if not all(side.has(w) for side in link.sides)]
     return [f"{w} may be one angle and not every frequency" for w in lone if not link.sides.has(formal.Spectrum)]
+
+
+def _rounded(claim: Claim, place: Place, read: Read) -> dict[str, sp.Expr]:
+    """Return the decimals that may be rounded. One that both sides of an identity of filters have is exact."""
+    sides = [re.findall(r"[0-9]*\.[0-9]+", claim.text(side)) for side in claim.sides(place)]
+    is_exact = read.link.sides.has(LAG) and not read.is_approximate
+    decimals = read.findings.decimals
+    return {text: half for text, half in decimals.items() if not (is_exact and all(text in side for side in sides))}
 
 
 def _unmatched_letters(link: Link) -> list[str]:

@@ -1,0 +1,125 @@
+"""Lists the other ways in which a claim may have been meant."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import islice
+
+import sympy as sp
+from sympy.core.function import AppliedUndef
+
+from derive import formal
+from derive.documents import cues, equations, givens
+from derive.documents.conditions import relevant
+from derive.documents.context import Context
+from derive.documents.cues import ModelName
+from derive.documents.drafts import Draft, Look
+from derive.documents.models import Known, looks_like_a_model
+from derive.documents.outline import Entry
+from derive.documents.readings import Reading
+from derive.documents.traced import Traced
+from derive.formal import MOMENTS, Called
+
+CENTRED = "a series with mean zero"
+
+
+def other_readings(
+    context: Context, draft: Draft, first: Reading, look: Look, own: tuple[Traced, ...], said: tuple[Traced, ...]
+) -> Iterator[Reading]:
+    """`own` holds the conditions in the formula itself, and `said` the ranges in the prose beside it."""
+    yield from _with_other_ranges(context, draft, first, own, said)
+    yield from _with_values(context, first, look)
+    if started := givens.start_near(context.items, context.at, first.known):
+        yield replace(first, known=started, is_stated=True)
+    yield from _with_other_noise(context, first, look)
+    # What an arrow leads to is about the equation before the arrow, whatever else it would fit.
+    if not (looks_like_a_model(draft) and equations.is_consequence(context)):
+        yield from _with_other_models(context, draft, first, look)
+    yield from _with_mean_zero(context, first, look)
+
+
+def _with_other_ranges(
+    context: Context, draft: Draft, first: Reading, own: tuple[Traced, ...], said: tuple[Traced, ...]
+) -> Iterator[Reading]:
+    near = [entry.relation.whole for entry in givens.nearby(context.items, context.at) if entry.is_range]
+    for stated in (*said, *relevant(near[:8], draft, first.known, taken=own)[:3]):
+        if stated not in first.conditions:
+            yield replace(first, conditions=(*own, stated), is_stated=stated in said or not said)
+    if said:
+        yield replace(first, conditions=own, is_stated=False)
+
+
+def _with_values(context: Context, first: Reading, look: Look) -> Iterator[Reading]:
+    """Values verify only a formula that ends without their letters. With those letters it is meant in general."""
+    known, current = first.known, context.scope.current
+    last = next((side for side in look.sides[::-1] if side is not None), sp.S.Zero)
+    left = (last.free_symbols - known.model.sigma2.free_symbols) | last.atoms(AppliedUndef)
+    example = givens.values_of_example(known, current) if current and current.is_numeric else {}
+    in_this_part = givens.values_near(context.items, context.at, known.model, headings=0)
+    for values in (*[example] * bool(example), *givens.values_near(context.items, context.at, known.model)):
+        is_used_up = not left & set(values)
+        if is_used_up or values is example or values in in_this_part:
+            yield replace(first, values=first.values | values, is_stated=is_used_up)
+
+
+def _with_other_models(context: Context, draft: Draft, first: Reading, look: Look) -> Iterator[Reading]:
+    scope, known = context.scope, first.known
+    cued = list(scope.cued(draft))
+    earlier = [old for old in scope.history[::-1] if old not in cued] * (not scope.is_firm or known not in cued)
+    for other in (*cued, *earlier):
+        if other is known or not context.look(draft, other).fits:
+            continue
+        is_example = other.is_numeric and other.name == known.name and other is scope.current
+        is_namesake = other in cued and other.name == known.name and other.is_same(known, but_for_intercept=True)
+        is_centred = is_namesake and other.model.intercept == 0 and bool(levels(known, look))
+        is_stated = is_example or is_centred or scope.twins.get(known) is other
+        yield replace(context.reading(other, first.conditions), is_stated=is_stated)
+        if is_stated and (started := givens.start_near(context.items, context.at, other)):
+            yield replace(first, known=started, is_stated=True)
+    if not scope.is_firm and not look.used(known.model):
+        for other in scope.named(ModelName(), draft, known.where):
+            yield Reading(other, first.conditions, note="white noise")
+
+
+def _with_mean_zero(context: Context, first: Reading, look: Look) -> Iterator[Reading]:
+    scope, known = context.scope, first.known
+    if not (letters := levels(known, look)):
+        return
+    products = [x for x in look.read.atoms(formal.Expectation) if len(x.args) == 1 and x.args[0].has(known.model.y)]
+    has_product = any(x.args[0].is_Mul or x.args[0].is_Pow for x in products)
+    # A model that is only recalled by its name may be taken as the text last had it, with no intercept.
+    is_recalled = known is not scope.current and scope.current is not None and scope.current.model.intercept == 0
+    is_stated = is_said_to_be_centred(context) or is_recalled
+    is_superseded = any(old.model.intercept == 0 for old in scope.history[-1:] if old is not known)
+    if is_stated or is_superseded or has_product or not scope.is_firm:
+        yield replace(first, values=dict.fromkeys(letters, sp.S.Zero), note=CENTRED, is_stated=is_stated)
+
+
+def is_said_to_be_centred(context: Context) -> bool:
+    near = (context.entry, *islice(givens.nearby(context.items, context.at), 12))
+    return any(cues.CENTRED.search(entry.before) for entry in near)
+
+
+def levels(known: Known, look: Look) -> set[sp.Symbol]:
+    """Return the letters of the intercept, unless the formula has one of them."""
+    model = known.model
+    levels = model.intercept.free_symbols - set(model.dynamic_parameters) - {model.t}
+    return set() if look.read.free_symbols & levels or look.read.has(formal.Mean) else levels
+
+
+def _with_other_noise(context: Context, first: Reading, look: Look) -> Iterator[Reading]:
+    """A variance that no formula declares may be given in words, or be taken as 1 throughout."""
+    known, noise = first.known, first.known.model.noise_parameter
+    if known.noise is not None or noise is None:
+        return
+    source = context.sources.get(known)
+    if source and (stated := givens.variance_in_prose(source[0])):
+        yield replace(first, values=first.values | {noise: sp.sqrt(stated)}, is_stated=True)
+    around = context.items[max(0, context.at - 25) : context.at + 10]
+    prose = " ".join(item.before + item.text for item in around if isinstance(item, Entry))
+    is_in_values = look.read.has(AppliedUndef) and not look.read.has(*MOMENTS, Called)
+    if not (look.read.has(noise) or is_in_values) and not re.search(r"sigma|σ", prose):
+        written = f"{source[0].lead} {source[0].after[:300]}" if source else ""
+        numbers = [sp.Rational(text) for text in ("1", *re.findall(r"(?<![\w({.])\d{1,6}(?:\.\d{1,6})?", written)[:3])]
+        for number in dict.fromkeys(x for n in numbers if n for x in (sp.sqrt(n), n)):
+            yield replace(first, values=first.values | {noise: number}, note=f"a noise variance of {number**2}")
