@@ -1,13 +1,12 @@
 """The spellings that authors give to quantities, on top of those of `arma show`."""
 
-import re
 from dataclasses import replace
 from enum import Enum
 
 import sympy as sp
 
 from derive import formal
-from derive.algebra.polynomials import in_powers_of, product, spread
+from derive.algebra.polynomials import in_powers_of
 from derive.claims.moments import SECOND_MOMENTS, MomentReader
 from derive.claims.nodes import Coefficient, PredictorWeight
 from derive.claims.reader import subscripts
