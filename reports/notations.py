@@ -101,6 +101,8 @@ def _from_file(path: Path) -> tuple[dict[str, str], dict[str, str]]:
 
 def _from_table(table: dict[str, Any]) -> tuple[dict[str, str], dict[str, str]]:
     entries = {key.strip().lower().replace("-", "_"): value for key, value in table.items()}
+    if not entries:
+        raise ArmaError("it has no settings", hint='Write some, as in preset = "hamilton".')
     if len(entries) < len(table):
         raise ArmaError("a setting is given twice")
     if str(version := entries.pop("format", FORMAT)) != str(FORMAT):

@@ -8,7 +8,9 @@ import subprocess
 import pytest
 
 # What no textbook prints, and sentences that have run together.
-UNTIDY = re.compile(r"\+ -|- -|(?<![\d.^_])1 \\cdot|= *(?:\\\\|$)|\(\)|\[\[|[a-z][.:][A-Z]", re.MULTILINE)
+UNTIDY = re.compile(
+    r"\+ -|- -|(?<![\d.^_])1 \\cdot|\\times 1(?![\d.])|= *(?:\\\\|$)|\(\)|\[\[|[a-z][.:][A-Z]", re.MULTILINE
+)
 
 
 def run(program, *arguments, **options):

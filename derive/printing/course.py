@@ -105,7 +105,9 @@ class CoursePrinter(LatexPrinter):
 
     def _after_fraction(self, top: list, bottom: list, is_unit: bool) -> list:
         after = super()._after_fraction(top, bottom, is_unit)
-        is_lone_sum = is_unit and bottom and len(top) == 1 and top[0][0].is_Add and top[0][1] == 1
+        is_lone_sum = (
+            is_unit and bottom and len(top) == 1 and isinstance(top[0][0], sp.Add | formal.Terms) and top[0][1] == 1
+        )
         return [] if is_lone_sum else after
 
     def _factor(self, expr: sp.Expr, leads: bool) -> str:

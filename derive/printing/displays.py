@@ -71,6 +71,8 @@ class Displays:
         definitions = self._glossary.introduce([*formulas, *step.conditions], repeated)
         names = [Chain(name, tuple(self._links([_over_one_bar(value)]))) for name, value in definitions]
         chains = [self._chain(equation) for equation in equations if len(equation.sides) > 1]
+        if step.facts.get("at_any_lag"):
+            chains = [replace(chain, condition="") for chain in chains]
         if step.role is Role.STATEMENT:
             chains[-1] = replace(chains[-1], condition=self._declaration(step.model))
             chains += self._values({**_initial_values(step.model), **step.facts.get("values", {})})  # type: ignore[dict-item]

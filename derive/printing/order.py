@@ -25,6 +25,9 @@ def split_sign(term: sp.Expr) -> tuple[bool, sp.Expr]:
     coefficient, rest = term.as_coeff_Mul()
     if not coefficient.is_negative:
         return False, term
+    if coefficient == -1 and isinstance(rest, Factors):
+        negative, size = split_sign(rest)
+        return not negative, size
     return True, rest if coefficient == -1 else sp.Mul(-coefficient, *sp.Mul.make_args(rest), evaluate=not rest.is_Add)
 
 

@@ -15,7 +15,9 @@ from derive.formal import (
     Acovf,
     ArPolynomial,
     Centred,
+    Expectation,
     Forecast,
+    Formal,
     MaPolynomial,
     Mean,
     Pacf,
@@ -182,6 +184,7 @@ class Board:
         """Confirm a long recursion only at its first lags."""
         index, is_long = equation.index, len(self.ar) > _MAX_FULLY_CONFIRMED and not all_numbers(self.model.ar)
         is_long |= self.p + self.q > _MAX_CONFIRMED_ORDER
+        is_long &= equation.sides[0] != Expectation(times(self.e(self.t), self.e(self.t - self.indices.lag)))
         if not is_long or index is None or equation.points or equation.case is not sp.true:
             return equation
         return first_cases(equation, 2)
@@ -274,7 +277,7 @@ class Board:
             yield self.key(reason, *equations, provisos=provisos)
             return
         yield self.step(reason, provisos=[])
-        for equation in sorted(by_kind, key=lambda equation: equation.case.has(sp.Eq)):
+        for equation in by_kind[:: -1 if quantity is Pacf else 1]:
             if quantity is Pacf:
                 kind = "edge" if equation.case.has(sp.Eq) else "usual"
             else:
@@ -329,6 +332,7 @@ class Board:
             case = when if when is not sp.true else _otherwise(earlier)
             earlier.append(when)
             start = max(singled_out, default=first - 1) + 1
+            side = _with_one_power(side, whole) if case.has(sp.Eq) and not case.has(sp.Mod) else side
             sides = (quantity(index), side.xreplace({whole: index}))
             equations.append(Equation(sides, index, start, case.xreplace({whole: index})))
         return equations
@@ -346,6 +350,15 @@ def _with_even_powers(value: sp.Expr) -> sp.Expr:
     """Write (-x)**(2 k) as x**(2 k)."""
     turned = (p for p in value.atoms(sp.Pow) if p.exp.is_even and p.base.could_extract_minus_sign())
     return value.xreplace({power: (-power.base) ** power.exp for power in turned})
+
+
+def _with_one_power(value: sp.Expr, index: sp.Symbol) -> sp.Expr:
+    """Write r**j + j r r**(j - 1) as (1 + j) r**j, unless that would divide by r."""
+    powers = [power for power in value.atoms(sp.Pow) if power.exp.has(index)]
+    if not value.is_Add or len({power.base for power in powers}) != 1:
+        return value
+    weight = sp.cancel(value.xreplace({power: power.base ** (power.exp - index) for power in powers}))
+    return weight * powers[0].base ** index if weight.is_polynomial() and not weight.has(Formal) else value
 
 
 def _is_costly(equation: Equation) -> bool:

@@ -27,7 +27,7 @@ _MAY_HAVE_SUBSCRIPT = ("intercept", "sigma")
 
 @dataclass(frozen=True)
 class Conventions:
-    """docs/notations.md explains each field."""
+    """docs/handouts.md explains each field."""
 
     series: str = "y"
     shock: str = "e"

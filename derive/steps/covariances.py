@@ -73,6 +73,7 @@ def _yule_walker_steps(board: Board) -> Iterator[Step]:
             (terms(board.ar_terms(lambda lag: Acovf(k - lag)), shocks), "linearity"),
             index=k,
         ),
+        at_any_lag=True,
     )
     if board.q:
         shared = chain(Expectation(times(board.e(t - j), now)), times(sigma2, Psi(j)), index=j)
@@ -98,7 +99,7 @@ def _moving_average_steps(board: Board) -> Iterator[Step]:
 
     product = Expectation(times(board.centred(t), board.centred(t - k)))
     expanded = Expectation(times(expansion(t), expansion(t - k)))
-    yield board.working("multiply_ma", chain(Acovf(k), product, (expanded, "by_deviations"), index=k))
+    yield board.working("multiply_ma", chain(Acovf(k), product, (expanded, "by_deviations"), index=k), at_any_lag=True)
     equations = []
     for n in range(board.q + 1):
         pairs = [(c, theta[lag - n], lag) for lag, c in board.ma if lag - n in theta]
@@ -124,7 +125,10 @@ def _ar_side(board: Board, n: int) -> sp.Expr:
 def _shock_side(board: Board, n: int) -> sp.Expr:
     if not board.q:
         return board.model.sigma2 if n == 0 else sp.S.Zero
-    return times(board.model.sigma2, terms(*(times(c, Psi(lag - n)) for lag, c in board.ma if lag >= n)))
+    weights = [(c, Psi(lag - n)) for lag, c in board.ma if lag >= n]
+    if len(weights) == 1 and weights[0][0].is_number:
+        return times(weights[0][0] * board.model.sigma2, weights[0][1])
+    return times(board.model.sigma2, terms(*(times(*pair) for pair in weights)))
 
 
 def _with_value(board: Board, n: int) -> sp.Expr | None:

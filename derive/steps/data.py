@@ -11,6 +11,11 @@ from derive.model import Model
 from derive.steps.conventions import Conventions
 
 DETAILS = ("formulas", "brief", "full")
+ARGUED_SECTIONS = (
+    *("roots", "mean", "psi", "autocovariances", "acf", "pacf", "spectrum", "overdifferencing", "start"),
+    *("forecasts", "errors", "losses", "predictor", "likelihood", "estimators", "asymptotics"),
+)
+SECTIONS = ("model", *ARGUED_SECTIONS, "example", "simulation", "summary", "comparison")
 
 
 @dataclass(frozen=True)

@@ -31,11 +31,6 @@ from derive.theory.structure import unit_roots
 # Each is derived only when it is read.
 Topics = dict[str, Iterable[Step]]
 
-SECTIONS = (
-    *("model", "roots", "mean", "psi", "autocovariances", "acf", "pacf", "spectrum", "overdifferencing", "start"),
-    *("forecasts", "errors", "losses", "predictor", "likelihood", "estimators", "asymptotics"),
-    *("example", "simulation", "summary", "comparison"),
-)
 # The topics that say what the model is. No derivation goes without them.
 MODEL_TOPICS = ("model", "unit_roots", "sources", "implied", "fractional")
 

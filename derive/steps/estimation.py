@@ -56,11 +56,14 @@ def likelihood_steps(board: Board) -> Iterator[Step]:
             model.sigma2,
         )
         growth = _at_sizes(board, max(board.p, 1) + 1, exact - Called("loglik", size - 1), added)
-        yield board.key(
-            "exact_likelihood",
-            _at_sizes(board, max(board.p, 1), exact, board.value(exact)),
-            in_prose=[growth],
-        )
+        if board.p <= 1:
+            whole = _at_sizes(board, 1, exact, board.value(exact))
+        else:
+            # Written out, the part of the first values would fill several lines.
+            later = times(1 / (2 * model.sigma2), board.value(Called("css", size)))
+            logs = times(-terms(size, sp.Integer(-board.p)) / 2, sp.log(2 * sp.pi * model.sigma2))
+            whole = _at_sizes(board, board.p + 1, exact, terms(Called("loglik", board.p), logs, -later))
+        yield board.key("exact_likelihood", whole, in_prose=[growth])
     moved = [times(-c, board.y(t - lag)) for lag, c in board.ar] + [
         times(-c, board.e(t - lag)) for lag, c in board.ma if lag
     ]

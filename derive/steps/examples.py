@@ -9,7 +9,7 @@ from derive.algebra.parts import Part
 from derive.formal import Acf, Acovf, Forecast, Mse, Pacf, Psi, Spectrum, terms
 from derive.model import Model
 from derive.steps.board import Board, chain, is_short
-from derive.steps.data import Equation, Role, Step
+from derive.steps.data import ARGUED_SECTIONS, Equation, Role, Step
 from derive.steps.definitions import stated
 from derive.steps.forecasts import chain_rule, error_variance
 from derive.steps.nodes import Substituted
@@ -22,6 +22,8 @@ Values = Mapping[sp.Expr, sp.Expr]
 _MAX_SUBSTITUTED_OPERATIONS = 40
 _MAX_SPECTRUM_OPERATIONS = 20
 _USUAL_LAGS = 3
+# With long memory and AR terms, these have no formula to put values into.
+_SUMMED_NUMERICALLY = {"autocovariances": Acovf, "acf": Acf, "pacf": Pacf}
 
 
 @dataclass(frozen=True)
@@ -58,6 +60,8 @@ def lines_of(general: Board, topic: str) -> list[Line]:
         return Line(kind(lag), general.ar_terms(lambda i: kind(lag - i) if lag > i or kind is Acovf else sp.S.One))
 
     settled = max(general.p, general.q + 1) if general.model.d == 0 else last + 1
+    if general.model.d != 0 and general.p and topic in _SUMMED_NUMERICALLY:
+        return [Line(_SUMMED_NUMERICALLY[topic](n), None) for n in range(topic != "autocovariances", last + 1)]
     if topic == "mean":
         return [closed(general.mean_at(t))] if period_of(general.model.intercept) == 1 else []
     if topic == "psi":
@@ -116,6 +120,11 @@ def example_steps(board: Board, general: Model, point: Values) -> Iterator[Step]
     symbolic = board.of(standard_form(general))
     valued = board.of(standard_form(board.model))
     if symbolic.e != valued.e:
+        return
+    if not any(map(board.plan.wants, ARGUED_SECTIONS)):
+        # An example that is asked for by itself has every topic.
+        board = Board(board.model, board.indices, replace(board.plan, sections=None))
+        yield from example_steps(board, general, point)
         return
     yield stated(symbolic, "example_model", values=dict(point))
     changes = symbolic, valued

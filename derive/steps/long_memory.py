@@ -47,7 +47,7 @@ def operator_steps(board: Board, noise: Board) -> Iterator[Step]:
     yield noise.step("fractional_psi", ratio, in_prose=inverse, d=d)
     yield noise.key("gamma_function", _closed(noise, Psi, j), _closed(noise, noise.pi, j, first=1), d=d)
     formulas = noise.model.formulas
-    yield noise.step(
+    yield noise.result(
         "range_of_d",
         d=d,
         is_stationary=formulas.may_be_stationary,

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import sympy as sp
 
 from derive.errors import ArmaError
-from derive.formal import Acf, Acovf, Factors, Formal, Mse, Terms, terms
+from derive.formal import Acf, Acovf, Factors, Formal, Mse, Terms, terms, times
 from derive.steps.board import Board, chain
 from derive.steps.data import Equation
 from derive.steps.examples import Line, Values, substitution
@@ -64,7 +64,7 @@ def _slips(formula: sp.Expr) -> Iterator[tuple[str, sp.Expr]]:
 
     def rebuilt(at: int, arg: sp.Expr) -> sp.Expr:
         changed = [*args[:at], arg, *args[at + 1 :]]
-        return terms(*changed) if isinstance(formula, Terms) else formula.func(*changed)
+        return {Terms: terms, Factors: times}.get(formula.func, formula.func)(*changed)
 
     if formula.is_Pow and formula.exp == 2:
         yield "square", formula.base

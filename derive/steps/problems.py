@@ -56,9 +56,10 @@ def sheet(general: Board, point: Point, other: Point, kinds: Collection[str], dr
         questions.append(replace(question, facts={**question.facts, "number": number}))
         answers += [replace(first, facts={**first.facts, "number": number}), *rest]
     if "mistake" in kinds and (found := list(_mistake(general, other, draw))):
-        restated = stated(general, "mistake_model", values=other, number=number + 1)
-        questions += [restated, found[0]]
-        answers += [replace(restated, reason="example_model"), found[1]]
+        restated, question, answer = found
+        restated = replace(restated, facts={**restated.facts, "number": number + 1})
+        questions += [restated, question]
+        answers += [replace(restated, reason="example_model"), answer]
     return Sheet(point, tuple(questions), tuple(answers))
 
 
@@ -79,14 +80,20 @@ def _problem(kind: str, general: Board, valued: Board, point: Values, data: Valu
 
 
 def _mistake(general: Board, point: Point, draw: random.Random) -> Iterator[Step]:
-    valued = general.of(general.model.subs(point))
-    data = _observed(general, valued, draw)
+    """Yield the model, the flawed derivation and its correction, or nothing if no slip can be planted."""
+    noise, drawn = general.model.noise_parameter, point
     choices = list(_FLAWED[not general.model.formulas.may_be_stationary :])
     draw.shuffle(choices)
     for topics in choices:
+        # The variance that was drawn keeps the autocovariances short. Elsewhere a whole one is kinder.
+        is_free = noise in drawn and "autocovariances" not in topics
+        point = {**drawn, noise: sp.Integer(2)} if is_free else drawn
+        valued = general.of(general.model.subs(point))
+        data = _observed(general, valued, draw)
         lines: list[Line] = [line for topic in topics for line in lines_of(general, topic)]
         given = data if "forecasts" in topics else {}
         if lines and (mistake := planted(valued, lines, {**point, **given}, draw)):
+            yield stated(general, "mistake_model", values=point)
             yield Step("ask_mistake", valued.model, mistake.equations, Evidence.NONE, facts={"data": given})
             right = worked(valued, [line for line in lines if line.quantity == mistake.quantity], point, given)
             facts = {"quantity": mistake.quantity, "kind": mistake.kind}

@@ -23,6 +23,7 @@ from derive.theory.lags import all_numbers, ar_polynomial
 from derive.theory.observation import brewer_bound
 
 _MAX_WRITTEN_SHOCKS = 40
+_SUM_LETTERS = ("eta", "xi", "zeta", "nu", "kappa", "upsilon")
 
 
 def order_bound(model: Model) -> int | None:
@@ -155,6 +156,12 @@ class Sampling:
     def _letter(self) -> str:
         return self._observed.letter("g", "m", "c")
 
+    def _letter_of_sum(self, number: int) -> str:
+        """Return a letter for a source's sum of shocks, with a subscript only once the plain ones have run out."""
+        used = {letter for source in self._sources for letter in source.model.names}
+        free = [name for name in _SUM_LETTERS if name not in used and self._observed.letter(name) == name]
+        return free[number] if number < len(free) else f"{self._observed.letter(*_SUM_LETTERS)}_{number + 1}"
+
     def _applied(self, polynomial: Coefficients, source: Board, date: sp.Expr) -> sp.Expr:
         return terms(*(times(c, source.y(date - lag)) for lag, c in enumerate(polynomial)))
 
@@ -179,8 +186,7 @@ class Sampling:
         )
         applied = product(spread(self._found.full_ar, step), self._window)
         constant = filtered(cancel(applied, ar_polynomial(source.model.ar))[1], source.model.intercept, t)
-        number = f"_{self._sources.index(source) + 1}" * (len(self._sources) > 1)
-        noise = sp.Function(self._observed.letter("eta", "xi", "zeta") + number)
+        noise = sp.Function(self._letter_of_sum(self._sources.index(source)))
         yield source.step(
             "multiplied",
             chain(left, terms(constant, shocks(t))),

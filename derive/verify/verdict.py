@@ -6,6 +6,7 @@ from typing import Any
 import sympy as sp
 
 from derive.model import Model
+from derive.printing.notebook import verdict_markdown
 
 VERIFIED, REFUTED, UNDECIDED = "verified", "refuted", "undecided"
 
@@ -58,3 +59,6 @@ class Verdict:
 
     def __bool__(self) -> bool:
         return self.verdict == VERIFIED
+
+    def _repr_markdown_(self) -> str:
+        return verdict_markdown(self.verdict, self.text, self.reason, self.correct)

@@ -9,7 +9,6 @@ import sympy as sp
 from markupsafe import Markup
 
 from derive import Model
-from derive.algebra.identity import SAMPLE_POINTS
 from derive.specification import Point
 from derive.steps.data import Derivation
 from derive.steps.restyling import general_form
@@ -55,13 +54,14 @@ class Chapter:
             point[model.intercept] = sp.Rational(int(order == 1), 10)
         return point
 
-    def blocks(
-        self, templates: Templates, room: float, figures: Collection[str], level: int, tag: object
-    ) -> list[Block]:
-        """`level` is that of its headings. `tag` tells this chapter from the others of a document."""
-        derivation, is_sheet = self.derivation, self.derivation.plan.detail == "formulas"
+    def narrator(self, templates: Templates, room: float, tag: object) -> Narrator:
+        """`tag` tells this chapter from the others of a document."""
         prefix = hashlib.sha256(f"{tag}{self.model.ar}{self.model.ma}".encode(errors="replace")).hexdigest()[:6]
-        narrator = Narrator(derivation, templates, room, f"{prefix}-")
+        return Narrator(self.derivation, templates, room, f"{prefix}-")
+
+    def blocks(self, narrator: Narrator, figures: Collection[str], level: int) -> list[Block]:
+        """`level` is that of its headings."""
+        derivation, is_sheet = self.derivation, self.derivation.plan.detail == "formulas"
         wording, topics = narrator.wording, [section.topic for section in derivation.sections]
 
         def heading(topic: str) -> Heading:
@@ -84,7 +84,7 @@ class Chapter:
         if derivation.summary:
             blocks.append(heading("summary"))
             blocks += (block for part in derivation.summary for block in narrator.listed(part.steps, is_summary=True))
-        return blocks + wording.blocks("how_confirmed", narrator.sampled, narrator.spot_checked, SAMPLE_POINTS)
+        return blocks
 
     def _figures(self, narrator: Narrator, topic: str, topics: list[str], wanted: Collection[str]) -> list[Block]:
         here = [name for name, places in _PLACES.items() if [t for t in topics if t in places][-1:] == [topic]]

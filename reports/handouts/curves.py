@@ -16,6 +16,7 @@ from numeric.paths import first_date
 
 SAMPLE_SIZE = 300
 _EXPLOSIVE_SIZE = 30
+_CANDIDATES = 9
 
 
 @dataclass(frozen=True)
@@ -68,12 +69,18 @@ class Curves:
         return numeric.acf(ar, ma, count)[1:], numeric.pacf(ar, ma, count)[1:]
 
     def estimates(self, count: int, size: int) -> tuple[Array, Array]:
-        """Return the sample ACF and PACF of one simulated path, less its trend."""
+        """Return the sample ACF and PACF of one simulated path, less its trend.
+
+        Of several paths it is the one whose error is the median, so that no class is shown a freak.
+        """
         model = self.stationary
         assert model is not None
-        sample = numeric.simulate(model.detrended(), size, seed=self.seed)[0]
-        sample = sample - sample.mean()
-        return _with_partial(np.array([sample[k:] @ sample[: size - k] for k in range(count + 1)]) / (sample @ sample))
+        samples = numeric.simulate(model.detrended(), size, paths=_CANDIDATES, seed=self.seed)
+        samples = samples - samples.mean(axis=1, keepdims=True)
+        sums = np.array([(samples[:, k:] * samples[:, : size - k]).sum(axis=1) for k in range(count + 1)])
+        found = (sums / sums[0]).T
+        errors = ((found[:, 1:] - self.correlations(count)[0]) ** 2).sum(axis=1)
+        return _with_partial(found[np.argsort(errors)[_CANDIDATES // 2]])
 
     def spectrum(self, frequencies: Array) -> Array:
         model = self.stationary

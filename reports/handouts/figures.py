@@ -16,7 +16,7 @@ from reports.handouts.curves import SAMPLE_SIZE, Curves
 from reports.handouts.wording import Wording
 from reports.pages import Figure, literal
 
-_WIDE, _SQUARE = (5.6, 2.0), (4.2, 2.5)
+_WIDE, _SQUARE, _ROOTS = (5.6, 2.0), (4.2, 2.5), (5.0, 2.3)
 _PATH_SIZE, _PAST_SIZE = 200, 36
 _MAX_MODULUS = 5.0
 # With more bars or roots than this, markers of the usual size would hide one another.
@@ -88,10 +88,10 @@ class Gallery:
             height = max(1.3, 1.2 * np.abs(np.concatenate([ar, ma]).imag[moduli < reach]).max(initial=0))
             axes.set(xlim=(-reach, reach), ylim=(-height, height), aspect="equal")
             axes.set(xlabel=self._words["real"], ylabel=self._words["imaginary"])
-            figure.legend(loc="outside upper center", ncols=2)
+            axes.legend(loc="upper left", bbox_to_anchor=(1.03, 1), frameon=True, fancybox=False, handlelength=1)
 
         facts = {"ar_count": len(ar), "ma_count": len(ma), "least": moduli.min(), "beyond": int((moduli > reach).sum())}
-        return self._made("roots", draw, _SQUARE, **facts)
+        return self._made("roots", draw, _ROOTS, **facts)
 
     def _triangle(self) -> Figure | None:
         model = self._curves.stationary

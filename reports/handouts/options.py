@@ -9,8 +9,7 @@ from typing import Any
 
 from derive import ArmaError, Model
 from derive.algebra.numbers import whole
-from derive.steps.data import DETAILS, Plan
-from derive.steps.derivation import SECTIONS
+from derive.steps.data import ARGUED_SECTIONS, DETAILS, SECTIONS, Plan
 from derive.steps.restyling import Notation, general_form
 from reports.notations import unknown_setting
 from reports.rendering import BUILT_IN, Templates
@@ -42,7 +41,14 @@ def planned(
 ) -> Plan:
     if detail not in DETAILS:
         raise ArmaError(f"there is no level of detail called {detail}", hint=f"Choose from {', '.join(DETAILS)}.")
-    wanted = set(SECTIONS) if sections is None else chosen(sections, SECTIONS, "section") | {"example", "comparison"}
+    wanted = set(SECTIONS) if sections is None else chosen(sections, SECTIONS, "section")
+    if wanted.intersection(ARGUED_SECTIONS):
+        wanted |= {"example", "comparison"}
+    elif wanted & {"summary", "simulation"}:
+        raise ArmaError(
+            "the summary and the simulation cover the other sections, and none is chosen",
+            hint="Add some, as in --sections moments,summary. For the results alone, use --detail formulas.",
+        )
     return Plan(
         notation.conventions,
         frozenset(wanted - chosen(omit, SECTIONS, "section")),

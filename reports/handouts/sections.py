@@ -20,6 +20,8 @@ from reports.rendering import Templates
 
 # A longer list of abbreviations goes into several displays.
 _MAX_NAMES = 12
+# Results that are words, with the macro that gives each in short.
+_VERDICTS = {"numeric_roots": "root_verdict", "range_of_d": "range_of_d_verdict"}
 # These go on with the paragraph before them.
 _FOLLOWING = (
     *("numeric_roots", "one_root", "factored_roots", "match_coefficients", "psi_of_ma", "acf_closed_form", "cycles"),
@@ -82,8 +84,8 @@ class Narrator:
         blocks: list[Block] = []
         for label, group in self._groups(steps):
             blocks += [comment for step in group for comment in self._comments(step)]
-            if group[0].reason == "numeric_roots":
-                blocks += self.wording.blocks("root_verdict", self._view(group[0], [], None), group[0].facts)
+            if verdict := _VERDICTS.get(group[0].reason):
+                blocks += self.wording.blocks(verdict, self._view(group[0], [], None), group[0].facts)
                 continue
             found = [self._chains(step, repeats=is_summary and step.is_result) for step in group]
             names = list(dict.fromkeys(c for own, _ in found for c in own))
@@ -109,7 +111,7 @@ class Narrator:
             key = ("stationary" if step.facts["is_ar"] else "invertible") if step.conditions else step.reason
             key = f"{step.facts['roots']}_roots" if step.reason == "closed_case" else key
             own = self.wording.phrase("labels", key)
-            stands_alone = [s.role is Role.STATEMENT or s.reason == "numeric_roots" for s in (*group[-1:], step)]
+            stands_alone = [s.role is Role.STATEMENT or s.reason in _VERDICTS for s in (*group[-1:], step)]
             is_open = all(s.reason.startswith("define_") for s in group) and not label
             if group and (
                 any(stands_alone) or (not is_open and (own not in ("", label) or step.role is Role.DEFINITION))

@@ -9,6 +9,7 @@ from types import SimpleNamespace
 from typing import Any
 
 from derive import ArmaError, Model
+from derive.algebra.identity import SAMPLE_POINTS
 from derive.algebra.numbers import whole
 from derive.steps.data import Derivation, Plan
 from derive.steps.derivation import derivation
@@ -134,15 +135,17 @@ class Handout:
 
     def blocks(self, page: Page) -> list[Block]:
         figures = self.figures if page.has_figures else frozenset()
-        if len(self.chapters) == 1:
-            return self.chapters[0].blocks(self.templates, page.room, figures, 1, 0)
-        wording, blocks = self._wording(), []  # type: tuple[Wording, list[Block]]
-        for number, (name, chapter) in enumerate(zip(self._names, self.chapters, strict=True)):
-            blocks.append(Heading(wording.text("model_title", name, chapter.derivation.model)))
-            blocks += chapter.blocks(self.templates, page.room, figures, 2, number)
-        return blocks + (
-            self._comparison(wording, "acf" in figures) if self.derivation.plan.wants("comparison") else []
-        )
+        narrators = [chapter.narrator(self.templates, page.room, tag) for tag, chapter in enumerate(self.chapters)]
+        wording, blocks = narrators[0].wording, []  # type: tuple[Wording, list[Block]]
+        is_several = len(self.chapters) > 1
+        for name, chapter, narrator in zip(self._names, self.chapters, narrators, strict=True):
+            blocks += [Heading(wording.text("model_title", name, chapter.derivation.model))] * is_several
+            blocks += chapter.blocks(narrator, figures, 1 + is_several)
+        if is_several and self.derivation.plan.wants("comparison"):
+            blocks += self._comparison(wording, "acf" in figures)
+        sampled = [cite for narrator in narrators for cite in narrator.sampled]
+        spot_checked = [cite for narrator in narrators for cite in narrator.spot_checked]
+        return blocks + wording.blocks("how_confirmed", sampled, spot_checked, SAMPLE_POINTS)
 
     def _comparison(self, wording: Wording, with_figure: bool) -> list[Block]:
         rows, drawn = [], {}

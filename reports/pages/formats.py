@@ -194,6 +194,8 @@ def _mathml(latex: str, is_display: bool) -> str:
     from math_core import LatexError
 
     try:
-        return _converter().convert_with_local_state(latex, displaystyle=is_display)
+        mathml = _converter().convert_with_local_state(latex, displaystyle=is_display)
     except LatexError as error:
         raise ArmaError(f"a formula cannot be written as HTML: {error}", source=latex) from None
+    # Chromium ignores the size of a bracket that carries an exponent, unless it stands in a row with something else.
+    return re.sub(r"(?<=<msup>)<mo [^<>]*minsize[^<>]*>[^<>]*</mo>", r"<mrow>\g<0><mi></mi></mrow>", mathml)

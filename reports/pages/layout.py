@@ -20,7 +20,8 @@ _NUMBER_ROOM = 3.5
 _BOX_ROOM = 1.0
 _COLUMN_GAP = 1.3
 _CITATION = 3.0
-_MAX_TABLE_ROWS = 34
+_ROW_HEIGHT = 1.3
+_MAX_TABLE_ROWS = 26
 
 
 def items_of(blocks: Sequence[Block], form: Format, words: Mapping[str, str]) -> list[Item]:
@@ -140,6 +141,7 @@ def _tables(block: Table, form: Format, target: Target | None) -> Iterator[Item]
     pieces: list[Item] = []
     for row in block.rows or [()]:
         lines = max((1 + text_width(cell) // (size + 0.01) for cell, size in zip(row, widths, strict=False)), default=0)
+        lines *= _ROW_HEIGHT if isinstance(form, Slides) else 1
         if not pieces or pieces[-1].lines + lines > limit + 3:
             header = [form.text(cell, in_table=True) for cell in block.header]
             caption, number = (form.text(block.caption), target) if not pieces else (Markup(), None)

@@ -1,6 +1,8 @@
 """Compiles handouts for every family, preset, level of detail and layout. It takes minutes: run `pytest -m sweep`."""
 
 import shlex
+import sys
+from pathlib import Path
 
 import pytest
 from programs import run, typesetting_faults
@@ -27,6 +29,7 @@ SPECIAL_CASES = {
     "'MA(2)' --skip 3": ["the observed series is white noise"],
     "'AR(2)' --set phi_1=0.5,phi_2=0.3 --aggregate 3": ["to 50 digits"],
     "'ARFIMA(0,d,1)' --set d=0.3,theta=2": ["The MA part is not invertible"],
+    "'ARFIMA(1,d,1)' --set d=0.3,phi=0.5,theta=0.2": ["A worked example"],
     "'ARFIMA(1,d,0)' --set d=0": ["The AR(1) model"],
     "'AR(1) + AR(1)' --set phi=0.5,alpha=0.5": [r"\sigma_{v}^{2}"],
     "'ARMA(7,2)'": ["random points"],
@@ -103,3 +106,15 @@ def test_pandoc_and_the_browser_can_read_every_formula(arma, tmp_path, model):
 )
 def test_exercises(compiled, model, preset):
     compiled(f"exercises '{model}' --variants 3 --notation {preset}")
+
+
+@pytest.mark.parametrize("model", ["SARIMA(0,1,1)(0,1,1)[12]", "ARFIMA(1,d,0)", "y_t = a + b t + phi y_{t-1} + e_t"])
+def test_exercises_for_the_other_families(compiled, model):
+    compiled(f"exercises '{model}' --variants 4")
+
+
+def test_the_gallery_is_rebuilt_by_one_command(tmp_path):
+    gallery = Path(__file__).parents[2] / "examples" / "gallery"
+    run(sys.executable, gallery / "build.py", tmp_path)
+    kept = {path.name for path in gallery.glob("*.*")} - {"README.md", "build.py"}
+    assert {path.name for path in tmp_path.glob("*.*")} == kept
