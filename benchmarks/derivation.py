@@ -1,6 +1,6 @@
 """Times the symbolic derivation beside sympy.solve, and the commands on a model of high order.
 
-Run it with `python benchmarks/derivation.py`. Each measurement is made in a new process, so no cache helps it.
+Run it with `python -m benchmarks.functions derivation`. Each measurement has a new process, so no cache helps it.
 """
 
 import statistics
@@ -17,17 +17,25 @@ from sympy.core.random import seed
 
 from derive import ARMA
 
-ORDER, ROUNDS = 4, 5
+ORDER, ROUNDS = 4, 3
 LARGE = "ARMA(12,12)"
 ARMA_COMMAND = "from reports.cli.app import main; main()"
 CLOSED_FORM = (
     f"import derive, numeric; m = derive.parse_model('{LARGE}');"
     "numeric.closed_form(m).acovf(range(21), **{s.name: 0.05 for s in m.ar + m.ma})"
 )
-PEAK_MEMORY = (
-    "import atexit, resource, sys;"
-    "atexit.register(lambda: print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss, file=sys.stderr));"
-)
+# Only Unix tells a process its peak memory, and macOS in bytes.
+AT_EXIT = """
+import atexit, sys, time
+def report():
+    try:
+        from resource import RUSAGE_SELF, getrusage
+        peak = getrusage(RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+    except ImportError:
+        peak = float("nan")
+    print(time.process_time(), peak, file=sys.stderr)
+atexit.register(report)
+"""
 
 
 def derived() -> list[sp.Expr]:
@@ -56,9 +64,9 @@ def timed(route: Callable[[], list[sp.Expr]]) -> tuple[float, list[sp.Expr]]:
     """Return the seconds that a route takes, and its results at one point."""
     # SymPy imports some of itself on the first sum, which is no part of either route.
     sp.Symbol("x") + 1
-    start = time.perf_counter()
+    start = time.process_time()
     results = route()
-    seconds = time.perf_counter() - start
+    seconds = time.process_time() - start
     point = {symbol: sp.Rational(1, n + 5) for n, symbol in enumerate(ARMA(ORDER, ORDER).parameters)}
     return seconds, [result.xreplace(point) for result in results]
 
@@ -66,29 +74,26 @@ def timed(route: Callable[[], list[sp.Expr]]) -> tuple[float, list[sp.Expr]]:
 def main() -> None:
     routes = {
         "arma-derive": derived,
-        "sympy.solve, factor": solved,
-        "the same, unsimplified": partial(solved, simplify=False, check=False),
+        "`sympy.solve`, then `factor`": solved,
+        "The same, with `simplify` and `check` off": partial(solved, simplify=False, check=False),
     }
     with ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1) as pool:
         results = list(pool.map(timed, list(routes.values()) * ROUNDS))
     if any(values != results[0][1] for _, values in results):
         raise SystemExit("the routes disagree")
-    print(f"ARMA({ORDER},{ORDER}), gamma(0..{ORDER}) as SymPy expressions, median of {ROUNDS}")
+    print(f"| gamma(0) to gamma({ORDER}) of a symbolic ARMA({ORDER},{ORDER}) | Seconds | Range | Ratio |")
+    print("|---|---|---|---|")
     times = [[seconds for seconds, _ in results[at :: len(routes)]] for at in range(len(routes))]
     for name, found in zip(routes, times, strict=True):
         median = statistics.median(found)
         ratio = median / statistics.median(times[0])
-        print(f"  {name:24} {median:8.3f} s  ratio {ratio:5.0f}  range {min(found):.3f} to {max(found):.3f} s")
-    print(f"{LARGE}, whole process")
+        print(f"| {name} | {median:.3g} | {min(found):.3g} to {max(found):.3g} | {ratio:.0f} |")
+    print(f"\n| Symbolic {LARGE}, whole process | Seconds | Peak MB |\n|---|---|---|")
     for name, arguments in {
-        "arma show": [PEAK_MEMORY + ARMA_COMMAND, "show", LARGE],
-        "arma handout": [PEAK_MEMORY + ARMA_COMMAND, "handout", LARGE],
-        "closed_form": [PEAK_MEMORY + CLOSED_FORM],
+        "`arma show`": [AT_EXIT + ARMA_COMMAND, "show", LARGE],
+        "`closed_form`, evaluated at 21 lags": [AT_EXIT + CLOSED_FORM],
+        "`arma export`": [AT_EXIT + ARMA_COMMAND, "export", LARGE],
     }.items():
-        start = time.perf_counter()
         run = subprocess.run([sys.executable, "-c", *arguments], capture_output=True, text=True, check=True)
-        print(f"  {name:20} {time.perf_counter() - start:8.1f} s {int(run.stderr.split()[-1]) / 1024:6.0f} MB")
-
-
-if __name__ == "__main__":
-    main()
+        seconds, peak = map(float, run.stderr.split()[-2:])
+        print(f"| {name} | {seconds:.1f} | {peak:.0f} |")

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable
 from functools import partial
+from typing import Any
 
 import numpy as np
 import sympy as sp
@@ -11,6 +12,8 @@ from numeric.inputs import Array
 
 _NEVER = 10**12
 _ROW = 32
+_FEW_ROWS, _MANY_ROWS = 16, 256
+_FEW_TERMS, _FEW_OPERATIONS = 32, 4_000
 
 
 def floats(values: Iterable[sp.Expr]) -> Array:
@@ -18,11 +21,42 @@ def floats(values: Iterable[sp.Expr]) -> Array:
 
 
 def filtered(numerator: Array, denominator: Array, inputs: Array) -> Array:
-    """Apply numerator(L) / denominator(L) along each row, from rest."""
-    from scipy.signal import lfilter  # Slow to import.
+    """Apply numerator(L) / denominator(L) along each row, from rest. The denominator starts with 1.
+
+    SciPy's filter takes a second to import, so it is called only where it is much the faster: on a few long rows.
+    """
+    if not inputs.size:
+        return inputs
+    rows, terms = inputs.size // inputs.shape[-1], np.count_nonzero(numerator) + np.count_nonzero(denominator)
+    if (rows >= _MANY_ROWS and terms <= _FEW_TERMS) or inputs.size * terms <= _FEW_OPERATIONS:
+        return _date_by_date(numerator, denominator, inputs)
+    from scipy.signal import lfilter
 
     # With one coefficient below, SciPy convolves row by row in Python.
-    return lfilter(numerator, np.append(denominator, 0.0), inputs, axis=-1) if inputs.size else inputs
+    return lfilter(numerator, np.append(denominator, 0.0), inputs, axis=-1)
+
+
+def _date_by_date(numerator: Array, denominator: Array, inputs: Array) -> Array:
+    length = inputs.shape[-1]
+    given = np.ascontiguousarray(inputs.reshape(-1, length).T)
+    result = np.zeros(given.shape, np.result_type(float, numerator, denominator, inputs))
+    for lag in np.flatnonzero(numerator[:length]):
+        result[lag:] += numerator[lag] * given[: length - lag]
+    if terms := [(lag, c) for lag, c in enumerate(denominator.tolist()) if lag and c]:
+        if result.shape[1] >= _FEW_ROWS:
+            _recurse(terms, list(result))
+        else:
+            result.T[:] = [_recurse(terms, row) for row in result.T.tolist()]
+    return np.ascontiguousarray(result.T).reshape(inputs.shape)
+
+
+def _recurse(terms: list[tuple[int, float]], values: list[Any]) -> list[Any]:
+    """Each value is a number, or an array that is changed in place."""
+    for date in range(1, len(values)):
+        for lag, c in terms:
+            if lag <= date:
+                values[date] -= c * values[date - lag]
+    return values
 
 
 def continued(polynomial: Array, start: Array, inputs: Array) -> Array:

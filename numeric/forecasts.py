@@ -25,6 +25,7 @@ from numeric.engine.balls import Bounded
 from numeric.engine.guard import Doubt, Refusal
 from numeric.engine.innovations import innovations
 from numeric.engine.precision import Block, Precision, filled
+from numeric.engine.recursion import fill_weights, weight_factor
 from numeric.engine.stability import Stability
 from numeric.inputs import (
     MAX_LAGS,
@@ -40,6 +41,8 @@ from numeric.moments import MomentFunctions
 
 MAX_OBSERVATIONS = 5_000
 
+# The horizon times the number of symbols. Past it, deriving a forecast's formula takes more than a moment.
+_MAX_DERIVED_STEPS = 60
 _PUT_NUMBERS_IN = "Put the numbers in with Model.subs first."
 
 
@@ -63,9 +66,12 @@ class ForecastFunctions(MomentFunctions):
         if self.model.d != 0:
             return self.predictor(y, h, **parameters)
         date = self._date(parameters, needed=self._formulas.intercept.has(self.model.t))
-        (level, weights), values = self._forecast(whole(h, "the horizon", 1, MAX_LAG)), self._values(parameters)
+        h, values = whole(h, "the horizon", 1, MAX_LAG), self._values(parameters)
         past = [*self._newest_first(y, self._p, "values"), *self._newest_first(e, self._q, "one-step errors")]
         common_shape([*values, date, *past])
+        if self._is_long or h * (1 + len(self.model.dynamic_parameters)) > _MAX_DERIVED_STEPS:
+            return self._by_chain_rule(h, date, values, past)
+        level, weights = self._forecast(h)
         total = self._evaluated(level, [*values, date.astype(float)])[..., 0]
         found = self._evaluated(weights, values, *self._invertible, floor=1)
         for weight, value in zip(columns_of(found), past, strict=True):
@@ -190,6 +196,33 @@ class ForecastFunctions(MomentFunctions):
             return Doubt(np.where(found.is_stable, 0, precision.number("inf")), [refusal])
 
         return [condition] * self._may_flip
+
+    def _by_chain_rule(self, horizon: int, date: Whole, values: list[Array], past: list[Array]) -> Array:
+        """Carry what the history and the intercept add at each step to the horizon, by the weights of 1/phi(L)."""
+        sides = self._innovation_polynomials
+
+        def kernel(given: Block, table: Block, precision: Precision) -> Doubt:
+            ar, size = self._polynomial(sides[0], given, precision)
+            fill_weights(ar, ar[:0], table)
+            return Doubt(weight_factor(Stability(ar, precision, size), table, size))
+
+        carried = self._table(kernel, horizon, values, workspace=4 * horizon)[..., ::-1]
+        dates = np.add.outer(date, np.arange(1.0, 1 + (horizon if self._formulas.intercept.has(self.model.t) else 1)))
+        intercepts = self._evaluated(self._innovation_intercept, [*(x[..., np.newaxis] for x in values), dates])
+        total = (carried * intercepts[..., 0]).sum(axis=-1)
+        ar, ma = (
+            self._evaluated(sides[0], values, floor=1),
+            self._evaluated(sides[1], values, *self._invertible, floor=1),
+        )
+        for side, history in ((ar, past[: self._p]), (ma, past[self._p :])):
+            for lag, value in enumerate(history[: side.shape[-1]]):
+                later = side[..., lag : lag + horizon]
+                total = total + value * (carried[..., : later.shape[-1]] * later).sum(axis=-1)
+        return np.asarray(total)[()]
+
+    @cached_property
+    def _innovation_intercept(self) -> Bounded:
+        return self._bounded([self._formulas.innovations.intercept], self.model.t)
 
     def _compile_forecast(self, horizon: int) -> tuple[Bounded, Bounded]:
         """Compile what the intercepts add, and the weight on each past value and error."""

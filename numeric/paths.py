@@ -7,7 +7,7 @@ is summed from its differences, and one that is implied by others is made from t
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, lru_cache
 
 import numpy as np
 import sympy as sp
@@ -56,7 +56,9 @@ def simulate(model: Model, nobs: int, paths: int = 1, seed: int | np.random.Gene
     require_model(model)
     nobs, paths = whole(nobs, "nobs", 1, _MAX_VALUES), whole(paths, "paths", 1, _MAX_VALUES)
     whole(nobs * paths * (model.origin.sampling[1] if model.origin else 1), "the number of values", 1, _MAX_VALUES)
-    draw, rng, result = simulator(model.subs(with_defaults(model))), generator(seed), np.empty((paths, nobs))
+    # A long-memory simulator keeps large matrices.
+    draw = (_remembered if model.d == 0 else _with_defaults)(model)
+    rng, result = generator(seed), np.empty((paths, nobs))
     if isinstance(draw, _Summed) and draw.can_stream and nobs > 2 * _STRETCH:
         for path in result:
             draw.fill(path, rng, first_date(model))
@@ -65,6 +67,13 @@ def simulate(model: Model, nobs: int, paths: int = 1, seed: int | np.random.Gene
     for block in (result[at : at + count] for at in range(0, paths, count)):
         block[:] = draw(nobs, len(block), rng, first_date(model)).series
     return result
+
+
+def _with_defaults(model: Model) -> "Simulator":
+    return simulator(model.subs(with_defaults(model)))
+
+
+_remembered = lru_cache(maxsize=8)(_with_defaults)
 
 
 def generator(seed: int | np.random.Generator | None) -> np.random.Generator:

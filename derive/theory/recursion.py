@@ -1,6 +1,7 @@
 """Terms of a linear recursion at a given index: psi and pi weights, autocovariances, forecast coefficients."""
 
 from collections.abc import Sequence
+from decimal import Decimal
 
 import sympy as sp
 
@@ -9,9 +10,12 @@ from derive.algebra.field import Field, Ratio, TooLarge
 from derive.algebra.parts import named
 from derive.algebra.polynomials import Scalar, power_modulo
 from derive.algebra.textbook import textbook
+from derive.errors import ArmaError
 from derive.limits import MAX_LISTED_TERMS
 
 _MAX_EXPANDED_TERMS = 120
+# The bits of a far term times the square of the order. This many take a few seconds.
+_MAX_JUMP_WORK = 50_000_000
 
 
 class Recursion:
@@ -37,7 +41,7 @@ class Recursion:
         self._values = list(known)
         self._zero = [*forcing, *known][0] * 0
         self._settled = max(len(ar), len(forcing), len(known))
-        self._lags = [(lag, a) for lag, a in enumerate(ar, start=1) if not isinstance(a, Ratio) or a]
+        self._lags = [(lag, a) for lag, a in enumerate(ar, start=1) if not isinstance(a, Ratio | Decimal) or a]
 
     def __getitem__(self, n: int) -> Scalar:
         if n >= self._settled and not self._ar:
@@ -56,8 +60,23 @@ class Recursion:
         if not isinstance(self._zero, Ratio):
             raise TooLarge
         first = self._settled - len(self._ar)
+        if not self._zero.field.generators and self._bits_at(n) * len(self._ar) ** 2 > _MAX_JUMP_WORK:
+            raise ArmaError(
+                f"at lag {n:,}, the exact value for a model of order {len(self._ar)} has too many digits",
+                hint="Ask for a nearer lag. In Python, numeric.closed_form(model) gives any lag to 9 digits.",
+            )
         weights = power_modulo(n - first, [*(-a for a in reversed(self._ar)), self._zero + 1])
         return sum(weight * self[first + i] for i, weight in enumerate(weights))
+
+    def _bits_at(self, n: int) -> int:
+        """Estimate the length of a far rational term, from how fast the nearer ones grow."""
+
+        def bits(end: int) -> int:
+            terms = (self[at].expression() for at in range(end - len(self._ar), end))
+            return max(max(abs(term.p), term.q).bit_length() for term in terms)
+
+        near, span = self._settled, max(len(self._ar), 50)
+        return (bits(near + span) - bits(near)) * n // span
 
 
 class PowerSeries:

@@ -5,11 +5,12 @@ part. Products of P are summed as polynomials. Every other sum is the difference
 is known from the p values s_m..s_{m+p-1}, as their generating function is x(z)/phi(z) with x of degree p - 1.
 """
 
+from decimal import MAX_EMAX, MIN_EMIN, Decimal, localcontext
 from functools import cache
 from itertools import product
 from math import comb
+from operator import mul
 
-import mpmath
 import sympy as sp
 
 from derive.algebra.arithmetic import unnamed
@@ -52,13 +53,13 @@ def summed_products(psi: Recurrent, ma: Coefficients, count: sp.Expr, gap: sp.Ex
 def plain_sum(psi: Recurrent, count: sp.Expr, gap: sp.Expr) -> Formula:
     """Return the sum with its summation sign, unless it is a number."""
     if count.is_Integer and gap.is_Integer and all_numbers([*psi.ar, *map(psi.value, range(psi.forced + 1))]):
-        with mpmath.workdps(DIGITS):
+        with localcontext(prec=DIGITS, Emin=MIN_EMIN, Emax=MAX_EMAX):
             weights = Recursion(
-                [mpmath.mpmathify(c.evalf(DIGITS)) for c in psi.ar],
-                known=[mpmath.mpmathify(psi.value(j).evalf(DIGITS)) for j in range(psi.forced + 1)],
+                [Decimal(str(c.evalf(DIGITS))) for c in psi.ar],
+                known=[Decimal(str(psi.value(j).evalf(DIGITS))) for j in range(psi.forced + 1)],
             )
             listed = [weights[j] for j in range(count + gap)]
-            return Formula(sp.Float(mpmath.fdot(listed[:count], listed[gap:]), DIGITS - 20))
+            return Formula(sp.Float(str(sum(map(mul, listed[:count], listed[gap:]))), DIGITS - 20))
     taken = [symbol.name for symbol in inputs_of(sp.Tuple(count, gap, *psi.ar, psi.value(psi.forced)))]
     j = sp.Symbol(fresh_name("jim", taken), integer=True, nonnegative=True)
     left, right = psi.at(j), psi.at(j + gap)

@@ -14,7 +14,7 @@ import numpy as np
 from derive.algebra.polynomials import Scalar
 from numeric.engine.guard import Doubt, Refusal
 from numeric.engine.precision import Block, filled, root
-from numeric.engine.recursion import NEGLIGIBLE, dot, extend
+from numeric.engine.recursion import NEGLIGIBLE, dot, extend, require_affordable
 from numeric.engine.stability import Stability, size_of
 
 
@@ -96,6 +96,7 @@ def fill_partials(ar: Block, gamma: Block, partials: Block, variances: Block | N
         back[lag:] -= phi * gamma[: length - lag]
         ahead[lag:] -= phi * gamma[1 : length + 1 - lag]
     growth = growth.real
+    require_affordable(partials, 4 * length + 40)
     for lag in range(1, len(partials)):
         kappa = np.divide(ahead[0], back[0], out=partials[lag])
         taken = kappa * back

@@ -1,5 +1,6 @@
 """The guard, against exact arithmetic on the same doubles."""
 
+from decimal import Decimal, localcontext
 from fractions import Fraction
 
 import mpmath
@@ -206,3 +207,47 @@ def test_many_models_match_one_at_a_time(arma32):
         for row in (0, 7_000, 14_999):
             close(table[row], getattr(numeric, name)(ar[row], ma[row], 8))
         close(paired, table[np.arange(len(lags)), lags - (name == "forecast_error_variance")])
+
+
+@pytest.mark.parametrize("roots", [[0.9999, 0.5], [-0.99999], [0.9995j, -0.9995j, 0.3], [1, 0.2]])
+@pytest.mark.parametrize("count", [5_121, 70_001])
+def test_far_lags_of_a_slow_decay(roots, count):
+    ar, ma = -np.poly(roots).real[1:], [0.4]
+
+    def continued(first):
+        with localcontext(prec=50):
+            values, weights = [Decimal(int(x.p)) / int(x.q) for x in first], list(map(Decimal, ar))
+            while len(values) < count:
+                values.append(sum(a * values[-lag] for lag, a in enumerate(weights, 1)))
+        return np.array(values, float)
+
+    close(numeric.psi([ar, ar / 2], ma, count - 1)[0], continued(exact.psi(ar, ma, 5)))
+    if 1 not in roots:
+        gamma = continued(exact.acovf(ar, ma, 5))
+        close(numeric.acovf(ar, ma, count - 1), gamma, gamma[0])
+
+
+def test_what_would_take_minutes_is_refused_with_a_way_forward():
+    with pytest.raises(ArmaError, match=r"(?s)high precision.*Ask for up to [\d,]+ lags"):
+        numeric.pacf(np.full(100, 0.01 - 1e-16), [0.5], 100_000)
+    with pytest.raises(ArmaError, match=r"(?s)too many digits.*closed_form"):
+        ARMA(ar=[0.013] * 50).acovf(100_000)
+
+
+@pytest.mark.parametrize("text", ["SARIMA(2,1,1)(2,0,1)[12]", "y_t = a + b t + phi y_{t-1} + e_t + 2 e_{t-1}"])
+def test_far_forecasts_follow_the_chain_rule(text):
+    model = parse_model(text)
+    at = {symbol.name: 0.4 - 0.1 * n for n, symbol in enumerate(model.parameters) if symbol.name != "sigma"}
+    valued, rng = model.subs(at).invertible_equivalent(), np.random.default_rng(0)
+    y, e = rng.normal(size=(2, 30))
+    series, shocks = list(y), [*e, *[0] * 80]
+    for step in range(80):
+        past = sum(float(a) * series[-lag] for lag, a in enumerate(valued.ar, 1))
+        carried = sum(float(b) * shocks[30 + step - lag] for lag, b in enumerate(valued.ma, 1))
+        series.append(float(valued.intercept_at(8 + step)) + past + carried)
+    functions, horizons = numeric.closed_form(model), np.array([1, 2, 13, 80])
+    assert_allclose(functions.forecast(horizons, y, e, t=7, **at), np.take(series, 29 + horizons), rtol=1e-10)
+    for name, slope in functions.gradient("forecast", 80, y, e, t=7, **at).items():
+        if name in at:
+            above, below = (functions.forecast(80, y, e, t=7, **at | {name: at[name] + x}) for x in (1e-6, -1e-6))
+            assert_allclose(slope, (above - below) / 2e-6, rtol=1e-5, atol=1e-6)

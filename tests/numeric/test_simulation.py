@@ -1,3 +1,4 @@
+import sys
 import tracemalloc
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from multiprocessing import get_context
@@ -6,10 +7,12 @@ import numpy as np
 import oracles
 import pytest
 from numpy.testing import assert_allclose
+from programs import run
 
 import numeric
 from derive import AR, ARMA, ArmaError, parse_model
 from numeric.checks.summary import Summary
+from numeric.filters import filtered
 from numeric.points import example_point
 
 AT = {"c": 1, "phi": 0.5, "theta": 0.3, "sigma": 2}
@@ -164,14 +167,27 @@ def test_a_long_path_obeys_its_equation_throughout(text):
 def test_memory_beyond_the_result_does_not_grow():
     model, ar = AR(ar=[0.5]), np.full((400_000, 1), 0.5)
     f = numeric.closed_form(AR(1))
-    for run in (
+    for work in (
         lambda: numeric.simulate(model, 3_000_000),
         lambda: numeric.acovf(ar, [0.3], 7),
         lambda: f.acf(100, phi=ar),
     ):
-        run()
+        work()
         tracemalloc.start()
-        size = run().nbytes
+        size = work().nbytes
         peak = tracemalloc.get_traced_memory()[1]
         tracemalloc.stop()
         assert peak - size < 15e6
+
+
+@pytest.mark.parametrize("shape", [(40,), (3, 40), (20, 9), (300, 50), (2, 200, 3), (2, 5_000)])
+def test_each_way_of_filtering_matches_scipy(shape):
+    from scipy.signal import lfilter
+
+    inputs, above, below = np.random.default_rng(0).normal(size=shape), [2, 0, 0, 0, 0.5], [1, -0.5, 0, 0.2]
+    assert np.allclose(filtered(np.array(above), np.array(below), inputs), lfilter(above, below, inputs), atol=1e-13)
+
+
+def test_a_small_check_does_not_wait_for_scipys_filter():
+    script = "import derive, numeric, sys; numeric.check_by_simulation(derive.ARMA(ar=[0.5], ma=[0.3]), paths=2000);"
+    assert run(sys.executable, "-c", script + "print('scipy.signal' in sys.modules)") == "False\n"
