@@ -23,6 +23,31 @@ from derive.formal import MOMENTS, Called
 CENTRED = "a series with mean zero"
 
 
+def likeliest_reading(context: Context, draft: Draft, plain: Reading, look: Look) -> Reading:
+    """Return the reading with the numbers that the formula has put in, or with the mean zero that the text assumes."""
+    known, model = plain.known, plain.known.model
+    stated = givens.values_near(context.items, context.at, model, headings=int(_is_in_a_solution(context)))[:1]
+    values = {key: x for found in stated for key, x in found.items() if key in model.parameters}
+    last = look.sides[-1]
+    has_numbers = last is not None and (last.is_number or re.search(r"[0-9]\.[0-9]", draft.chain.text))
+    is_worked_out = has_numbers and not _letters_left(known, look) & set(values) and last not in (0, 1)
+    if is_worked_out and set() < set(model.dynamic_parameters) <= set(values):
+        return replace(plain, values=values | plain.values)
+    letters, is_likelihood = levels(known, look), look.read.has(formal.Called) and look.read.has(model.y)
+    if letters and (context.scope.centred is known or (is_likelihood and is_said_to_be_centred(context))):
+        return replace(plain, values=plain.values | dict.fromkeys(letters, sp.S.Zero), note=CENTRED)
+    return plain
+
+
+def _is_in_a_solution(context: Context) -> bool:
+    return any(cues.SOLUTION.search(heading.title or "") for heading in context.scope.part[-1:])
+
+
+def _letters_left(known: Known, look: Look) -> set[sp.Basic]:
+    last = next((side for side in look.sides[::-1] if side is not None), sp.S.Zero)
+    return (last.free_symbols - known.model.sigma2.free_symbols) | last.atoms(AppliedUndef)
+
+
 def other_readings(
     context: Context, draft: Draft, first: Reading, look: Look, own: tuple[Traced, ...], said: tuple[Traced, ...]
 ) -> Iterator[Reading]:
@@ -52,8 +77,7 @@ def _with_other_ranges(
 def _with_values(context: Context, first: Reading, look: Look) -> Iterator[Reading]:
     """Values verify only a formula that ends without their letters. With those letters it is meant in general."""
     known, current = first.known, context.scope.current
-    last = next((side for side in look.sides[::-1] if side is not None), sp.S.Zero)
-    left = (last.free_symbols - known.model.sigma2.free_symbols) | last.atoms(AppliedUndef)
+    left = _letters_left(known, look)
     example = givens.values_of_example(known, current) if current and current.is_numeric else {}
     in_this_part = givens.values_near(context.items, context.at, known.model, headings=0)
     for values in (*[example] * bool(example), *givens.values_near(context.items, context.at, known.model)):

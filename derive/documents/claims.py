@@ -5,9 +5,6 @@ from collections.abc import Iterator
 from dataclasses import replace
 from itertools import chain, islice
 
-import sympy as sp
-
-from derive import formal
 from derive.documents import alternatives, cues
 from derive.documents.conditions import one_for_each_letter, relevant
 from derive.documents.context import Context
@@ -19,6 +16,7 @@ from derive.documents.results import Result
 from derive.verify.verdict import REFUTED, VERIFIED, Failure, Verdict
 
 _MOST_READINGS = 40
+_HOLDS_LATER = re.compile(r"holds only for (\w+ >= [0-9]+)")
 
 
 def likeliest_model(context: Context, draft: Draft) -> tuple[Known, Look] | None:
@@ -60,47 +58,41 @@ def _closest_in_list(context: Context, draft: Draft, cued: list[Known], first: K
 
 def judged_claim(context: Context, draft: Draft, known: Known, is_derived: bool = False) -> Result:
     """`is_derived` says that an equation in dated values is known to be meant as a consequence of the model."""
-    entry, scope, trial, look = context.entry, context.scope, context.trial(draft), context.look(draft, known)
+    entry, scope, look = context.entry, context.scope, context.look(draft, known)
     scope.is_listing &= looks_like_a_model(draft)
     own = relevant(entry.relation.conditions, draft, known, is_own=True)
     said = relevant(entry.ranges, draft, known, taken=own)
-    first = context.reading(known, (*own, *one_for_each_letter(said)))
-    levels = dict.fromkeys(alternatives.levels(known, look), sp.S.Zero)
-    others: Iterator[Reading] = islice(
-        alternatives.other_readings(context, draft, first, look, own, said), _MOST_READINGS
-    )
-    if levels and (
-        scope.centred is known or (look.read.has(formal.Called) and alternatives.is_said_to_be_centred(context))
-    ):
-        others = chain([replace(first, is_stated=True)], others)
-        first = replace(first, values=first.values | levels, note=alternatives.CENTRED)
+    plain = context.reading(known, (*own, *one_for_each_letter(said)))
 
-    def doubt_of(failure: Failure | None) -> str:
-        is_equation = looks_like_a_model(draft) and not is_derived and failure is not None
-        return doubt(context, draft, known, look, failure) or (
-            doubt_of_equation(context, known, look) if is_equation else ""
-        )
+    def decided(first: Reading) -> tuple[Result, Reading]:
+        def doubt_of(failure: Failure | None) -> str:
+            is_equation = looks_like_a_model(draft) and not is_derived and failure is not None
+            found = doubt(context, draft, known, look, failure, first.values)
+            return found or (doubt_of_equation(context, known, look) if is_equation else "")
 
-    result, reading = trial.decided(first, others, doubt_of)
-    scope.centred = known if reading.note == alternatives.CENTRED else scope.centred
-    is_aside = (
-        scope.cues
-        and scope.cues[0].is_mention
-        and scope.current is not known
-        and len(scope.cues) > 1
-        and not look.used(known.model)
-    )
-    is_specific = bool(look.used(known.model)) or known.is_numeric or scope.is_firm
+        general = [replace(plain, is_stated=True)] * (first is not plain and first.conditions == plain.conditions)
+        others = alternatives.other_readings(context, draft, first, look, own, said)
+        return context.trial(draft).decided(first, chain(general, islice(others, _MOST_READINGS)), doubt_of)
+
+    result, reading = decided(alternatives.likeliest_reading(context, draft, plain, look))
+    if known.is_endless and (later := _HOLDS_LATER.search(result.verdict.reason)):
+        # No first lag is late enough for a sum without end, if it is wrong from this one on too.
+        again = decided(replace(plain, conditions=(*plain.conditions, draft.chain[-1:].standing_for(later[1]))))
+        result = again[0] if again[0].verdict.verdict == REFUTED else result
+    if reading.note == alternatives.CENTRED and reading.is_stated:
+        scope.centred = known
     if not scope.is_firm and not look.used(known.model) and (slip := slip_in_identity(context, draft)):
         return slip
-    if (
-        result.verdict.verdict == VERIFIED
-        and is_specific
-        and reading.known is known
-        and not (is_aside and not entry.math.is_display)
-    ):
+    if result.verdict.verdict == VERIFIED and reading.known is known and _shows_its_model(context, known, look):
         scope.confirm(known)
     return result
+
+
+def _shows_its_model(context: Context, known: Known, look: Look) -> bool:
+    """Return whether a formula that holds shows the text to be about this model, and is more than an aside."""
+    scope, used = context.scope, look.used(known.model)
+    is_aside = len(scope.cues) > 1 and scope.cues[0].is_mention and scope.current is not known and not used
+    return bool(used or known.is_numeric or scope.is_firm) and (context.entry.math.is_display or not is_aside)
 
 
 def restated(context: Context, draft: Draft, known: Known) -> Result:

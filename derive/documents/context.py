@@ -42,10 +42,10 @@ class Context:
         self.scope.confirm(known)
 
     def look(self, draft: Draft, known: Known) -> Look:
-        return look_at(draft, known.subjects[-1], self.definitions.needed_by(draft.letters))
+        return look_at(draft, known.subjects[-1], self.definitions.needed_by(draft.letters, known.model))
 
     def trial(self, draft: Draft) -> Trial:
-        return Trial(draft, self.entry.where.source, self.definitions.needed_by(draft.letters), self.seconds)
+        return Trial(draft, self.entry.where.source, self.definitions, self.seconds)
 
     def reading(self, known: Known, conditions: Sequence[Traced] = ()) -> Reading:
         pairs = ((known.model.find_parameter(name.removesuffix("^2")), name, x) for name, x in self.fixed.items())

@@ -42,6 +42,7 @@ EXACTLY = _any_of(
     r"|si et seulement|si y s[oó]lo"
     r"|genau dann|тогда и только|当且仅当|充要"
 )
+SOLUTION = _any_of(r"solution|soluci|solu[zç]|answer|réponse|corrig|lösung|решени|ответ|解")
 SUFFICIENT = _any_of(r"sufficien|suffisan|suficien|hinreichend|достаточн|充分")
 EVERY = _any_of(r"all\b|any\b|every|each|tout|tod[oa]|alle|всех|любо|任意|所有")
 

@@ -33,6 +33,12 @@ class Meaning:
     def is_dated(self) -> bool:
         return re.match(r"[^=]*_\s*\{?\s*[tT]\}?\s*=", self.text) is not None
 
+    def is_in(self, model: Model) -> bool:
+        """Return whether the symbol is this model's series, or one of its parameters."""
+        if self.has_arguments:
+            return self.is_dated and self.letter == spelling_key(model.letters.series)
+        return spelling_key(self.key.split("/")[0]) in {spelling_key(symbol.name) for symbol in model.parameters}
+
 
 def meaning_of(text: str, is_lasting: bool = False) -> Meaning:
     """Raise `ArmaError` unless this is one symbol, an equals sign and an expression."""
@@ -62,13 +68,11 @@ class Definitions:
         kept = {key: meaning for key, meaning in self.meanings.items() if meaning.is_lasting or keeps}
         self.meanings, self._owner = kept | self._aside.get(owner, {}), owner
 
-    def drop(self, letters: set[str]) -> None:
-        self.meanings = {key: meaning for key, meaning in self.meanings.items() if meaning.letter not in letters}
-
-    def needed_by(self, letters: Iterable[str], without: str = "") -> list[str]:
-        """Return the definitions of these letters, and of those that they rest on."""
+    def needed_by(self, letters: Iterable[str], model: Model, without: str = "") -> list[str]:
+        """Return the definitions of these letters, and of those that they rest on. A model's own letters have none."""
         wanted, found = set(letters), list[Meaning]()
-        while more := [m for m in self.meanings.values() if m.letter in wanted and m.key != without and m not in found]:
+        usable = [m for m in self.meanings.values() if m.key != without and not m.is_in(model)]
+        while more := [m for m in usable if m.letter in wanted and m not in found]:
             found += more
             wanted.update(letter for meaning in more for letter in meaning.uses)
         return [meaning.text for meaning in self.meanings.values() if meaning in found]

@@ -10,6 +10,7 @@ from derive.claims.spellings import MARKS
 from derive.documents import cues, equations
 from derive.documents.context import Context
 from derive.documents.drafts import Draft, Look, is_quantity
+from derive.documents.givens import Values
 from derive.documents.models import Known, dated_in, looks_like_a_model
 from derive.letters import spelling_key
 from derive.notation.reader import LAG
@@ -29,7 +30,7 @@ def is_borrowed(context: Context, draft: Draft, known: Known) -> bool:
     return "y" in dated and not is_own and "y" not in context.definitions.letters
 
 
-def doubt(context: Context, draft: Draft, known: Known, look: Look, failure: Failure | None) -> str:
+def doubt(context: Context, draft: Draft, known: Known, look: Look, failure: Failure | None, values: Values) -> str:
     """Return why a formula that fails may still be what its author meant."""
     entry, scope, model = context.entry, context.scope, known.model
     top, used = next(scope.cued(draft), None), look.used(model)
@@ -37,7 +38,8 @@ def doubt(context: Context, draft: Draft, known: Known, look: Look, failure: Fai
         return entry.relation.doubt
     if known.is_named and used - {"phi", "theta", "c", "mu", "delta"}:
         return "its letters are a guess, as the model is only named"
-    if model.dynamic_parameters and not used & known.dynamic_stems and re.search(r"[0-9]\.[0-9]", draft.chain.text):
+    has_letters = not set(model.dynamic_parameters) <= set(values)
+    if has_letters and not used & known.dynamic_stems and re.search(r"[0-9]\.[0-9]", draft.chain.text):
         return "it may be about an example with numbers"
     if known.is_named and {"x", "y"} <= {name.text.lower() for name in draft.names}:
         return "x and y may be two series"
@@ -59,7 +61,7 @@ def doubt(context: Context, draft: Draft, known: Known, look: Look, failure: Fai
         return "it may be a supposition"
     if entry.relation.precedes_arrow and (look.sides[-1] is None or look.sides[-1].is_number):
         return "it stands before an arrow, so it may be a supposition"
-    return _doubt_from_values(known, look, failure, draft.chain.text) if failure else ""
+    return _doubt_from_values(known, look, failure, draft.chain.text, has_letters) if failure else ""
 
 
 def doubt_of_equation(context: Context, known: Known, look: Look) -> str:
@@ -74,7 +76,7 @@ def doubt_of_equation(context: Context, known: Known, look: Look) -> str:
     return "it may give another model"
 
 
-def _doubt_from_values(known: Known, look: Look, failure: Failure, text: str) -> str:
+def _doubt_from_values(known: Known, look: Look, failure: Failure, text: str, has_letters: bool) -> str:
     last = look.sides[-1]
     is_number = last is not None and last.is_number
     if failure.variables and LAG not in failure.variables:
@@ -86,8 +88,13 @@ def _doubt_from_values(known: Known, look: Look, failure: Failure, text: str) ->
         )
         if (any(date.is_number for date in dates) and not failure.indices and has_data) or (is_number and last != 0):
             return "it may use values that were observed"
-    if is_number and last not in (0, 1) and known.model.dynamic_parameters and not look.used(known.model):
+    if is_number and last not in (0, 1) and has_letters and not look.used(known.model):
         return "it may give a value, and not derive one"
-    if is_number and not is_quantity(failure.quantity) and failure.parameters:
+    if (
+        is_number
+        and not is_quantity(failure.quantity)
+        and set(failure.parameters) - set(known.model.sigma2.free_symbols)
+        and has_letters
+    ):
         return "it may be an equation to be solved"
     return ""

@@ -61,13 +61,14 @@ def model_in(context: Context, draft: Draft) -> Known | None:
 def _may_be_the_shock(context: Context, draft: Draft, bare: Known) -> bool:
     """Return whether a letter that nothing declares is noise. In w_t = y_t - y_{t-1} it is more likely a difference."""
     shock, earlier = bare.model.letters.shock, [known.model.letters for known in context.scope.history]
-    if spelling_key(shock) not in SHOCKS or any(shock == letters.series for letters in earlier):
+    is_usual = spelling_key(shock) in ("e", "epsilon") or any(shock == letters.shock for letters in earlier)
+    series = {letters.series for letters in (earlier[-1:] * context.scope.is_firm if is_usual else earlier)}
+    if spelling_key(shock) not in SHOCKS or shock in series:
         return False
     assert draft.tree is not None
     left = draft.tree.sides[0]
     is_named_anew = isinstance(left, Name) and sum(name.spelled == left.spelled for name in draft.names) == 1
     is_difference = is_named_anew and not bare.stems and not numerals(draft) and bool(bare.model.ar or bare.model.ma)
-    is_usual = spelling_key(shock) in ("e", "epsilon") or any(shock == letters.shock for letters in earlier)
     return is_usual or not is_difference
 
 
@@ -75,6 +76,8 @@ def _definition_of(context: Context, letter: str) -> Meaning | None:
     """Return what the text has lately said that a dated letter stands for."""
     for meaning in context.definitions.meanings.values():
         if meaning.is_dated and meaning.letter == spelling_key(letter) and context.scope.is_adjacent:
+            if context.scope.current and meaning.is_in(context.scope.current.model):
+                return None
             since = context.items[meaning.at : context.at] if not meaning.is_lasting else ()
             return None if any(isinstance(item, Heading) and item.level == BLOCK_LEVEL for item in since) else meaning
     return None
@@ -214,7 +217,6 @@ def take_up(context: Context, draft: Draft, known: Known, is_variant: bool = Fal
         scope.define(known)
         known = system or known
     context.definitions.turn_to(known, keeps=is_variant)
-    context.definitions.drop({spelling_key(known.model.letters.series)})
     scope.define(known, is_variant)
     context.sources[known] = context.entry, draft
     return known

@@ -25,6 +25,7 @@ Values = dict[sp.Expr, sp.Expr]
 
 _REACH = 60
 _DECLARES = re.compile(r"\\sim|∼|~\s*\\?[a-zA-Z]+\s*\(0|(?<![a-zA-Z])(?:[vV]ar|V|E)(?![a-zA-Z])")
+_OF_A_VECTOR = re.compile(r"\\Sigma|Σ|^\W*(?:mathbf|boldsymbol|bm|vec)\s*\{?[A-DF-UW-Z]")
 _NUMBER = re.compile(r"[-+\s]*(?:[0-9.\s/]+|\\[dt]?frac\s*\{?[0-9.]+\}?\{?[0-9.]+\}?)(?:\^\{?2\}?)?")
 
 
@@ -37,7 +38,7 @@ class Declaration:
 
 def declaration_in(entry: Entry, shock: str | None = None) -> Declaration | None:
     """Return the variance that a relation gives to this shock, or to any."""
-    if not _DECLARES.search(entry.text) or len(entry.text) > 200:
+    if not _DECLARES.search(entry.text) or len(entry.text) > 200 or _OF_A_VECTOR.search(entry.text):
         return None
     sides = [side.text for side in entry.relation.sides]
     for text in (entry.text, f"{sides[0]} = {sides[-1]}"):

@@ -11,7 +11,7 @@ from derive.claims.spellings import ClaimReader
 from derive.claims.statements import parsed, read_definitions
 from derive.documents import equations, givens
 from derive.documents.context import Context
-from derive.documents.drafts import Draft, stem
+from derive.documents.drafts import Draft
 from derive.documents.models import Known, known_model
 from derive.documents.results import Result
 from derive.errors import ArmaError
@@ -102,7 +102,6 @@ def judged_form(context: Context, draft: Draft, known: Known, observed: Known) -
     context.scope.define(observed)
     context.scope.twins[known] = observed
     equations.take_up(context, draft, known, is_variant=True)
-    context.definitions.drop({stem(symbol) for symbol in known.model.parameters})
     found = Verdict(verdict, reason, draft.written, observed.shown)
     return Result(context.entry.where, found, observed.where)
 

@@ -4,9 +4,10 @@ The likeliest reading decides if the claim holds. If it fails, it is refuted onl
 """
 
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 
+from derive.documents.definitions import Definitions
 from derive.documents.drafts import Draft
 from derive.documents.givens import Values
 from derive.documents.models import Known
@@ -41,7 +42,7 @@ class Reading:
 class Trial:
     draft: Draft
     source: Source
-    define: Sequence[str]
+    definitions: Definitions
     seconds: float
 
     def text(self, reading: Reading) -> Traced:
@@ -53,8 +54,9 @@ class Trial:
     def under(self, reading: Reading, explains: bool = False) -> Verdict:
         known, text = reading.known, self.text(reading).text
         model, noise = (known.built, None) if known.built else (known.text, known.noise)
+        define = self.definitions.needed_by(self.draft.letters, known.model)
         try:
-            found = examined(model, text, noise, self.define, reading.values, self.seconds, explains)
+            found = examined(model, text, noise, define, reading.values, self.seconds, explains)
         except ArmaError as error:
             found = Verdict(UNDECIDED, sentence(error.message))
         except UNWORKABLE:

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from derive.documents import cues
+from derive.documents.definitions import Definitions
 from derive.documents.drafts import Draft
 from derive.documents.outline import Entry, Item
 from derive.documents.pieces import Location
@@ -62,7 +63,7 @@ def judged_region(
 
     def trial(relation: str) -> Trial:
         claim = joined[:1].standing_for(f"{name} {relation} ") + joined
-        return Trial(Draft(claim, claim.text, None), source, (), seconds)
+        return Trial(Draft(claim, claim.text, None), source, Definitions(), seconds)
 
     found = trial("iff").under(reading)
     is_exact = bool(

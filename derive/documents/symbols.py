@@ -31,7 +31,9 @@ def meaning_in(context: Context, entry: Entry, draft: Draft, known: Known) -> Me
     is_coefficient = meaning.letter in known.stems and not meaning.is_dated and "_" not in meaning.key
     if not is_unknown or is_estimator or is_coefficient:
         return None
-    look = look_at(draft, known.subjects[-1], context.definitions.needed_by(meaning.uses, without=meaning.key))
+    look = look_at(
+        draft, known.subjects[-1], context.definitions.needed_by(meaning.uses, known.model, without=meaning.key)
+    )
     if look.sides[1] is None or (look.unknown[1] and not meaning.has_arguments):
         return None
     is_general = is_quantity(look.sides[1]) and not look.sides[1].free_symbols & set(known.model.dynamic_parameters)
