@@ -5,10 +5,12 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import takewhile
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
+from derive.claims.nodes import Coefficient
 from derive.claims.spellings import ClaimReader
 from derive.claims.statements import parsed
 from derive.documents import cues
@@ -23,7 +25,8 @@ from derive.verify.checking import UNWORKABLE
 
 Values = dict[sp.Expr, sp.Expr]
 
-_REACH = 60
+_REACH, _MOST_INITIAL_VALUES = 60, 8
+_AT_THE_START = re.compile(r"[^=]*_\s*\{?\s*(?:0|-\s*[0-9]+)\s*\}?\s*=")
 _DECLARES = re.compile(r"\\sim|∼|~\s*\\?[a-zA-Z]+\s*\(0|(?<![a-zA-Z])(?:[vV]ar|V|E)(?![a-zA-Z])")
 _OF_A_VECTOR = re.compile(r"\\Sigma|Σ|^\W*(?:mathbf|boldsymbol|bm|vec)\s*\{?[A-DF-UW-Z]")
 _NUMBER = re.compile(r"[-+\s]*(?:[0-9.\s/]+|\\[dt]?frac\s*\{?[0-9.]+\}?\{?[0-9.]+\}?)(?:\^\{?2\}?)?")
@@ -120,6 +123,10 @@ def _assigned(text: str, model: Model) -> list[tuple[sp.Expr, sp.Expr]]:
         *heads, value = map(ClaimReader(text, model).read, parsed(text, model, {})[0].sides)
         if len(heads) > 1 and heads[-1].is_number:
             heads = heads[:1]
+        heads = [
+            model.find_parameter(f"{h.args[0].name}_{h.args[1]}") or h if isinstance(h, Coefficient) else h
+            for h in heads
+        ]
         pairs = [(h.base, sp.sqrt(value)) if h == model.sigma2 and h.is_Pow else (h, value) for h in heads]
     except (ArmaError, *UNWORKABLE):
         return []
@@ -127,22 +134,23 @@ def _assigned(text: str, model: Model) -> list[tuple[sp.Expr, sp.Expr]]:
 
 
 def start_near(items: Sequence[Item], at: int, known: Known) -> Known | None:
-    """Return the model with the initial values that the text gives, as in y_0 = 0."""
-    stated = [
-        e.text
-        for e in nearby(items, at)
-        if is_value(e.text) and re.match(r"[^=]*_\s*\{?\s*(?:0|-\s*1)\s*\}?\s*=", e.text)
-    ]
+    """Return the model with the initial values that the text gives, as in y_0 = 0, in its part or after it."""
+    back = items[max(0, at - _REACH) : at][::-1]
+    since = takewhile(lambda item: not (isinstance(item, Entry) and item.where == known.where), back)
+    headings = min(2, sum(isinstance(item, Heading) for item in since))
+    texts = (text for entry in nearby(items, at, headings) for text in _statements(entry))
     stated = [
         text
-        for text in dict.fromkeys(stated)
-        if any(isinstance(key, AppliedUndef) for key, _ in _assigned(text, known.model))
+        for text in dict.fromkeys(texts)
+        if is_value(text) and _AT_THE_START.match(text) and any(k.is_Function for k, _ in _assigned(text, known.model))
     ]
-    return (
-        known_model(", ".join([known.text, *stated[:3]]), known.noise, known.where)
-        if stated and not known.built
-        else None
-    )
+    if not stated or known.built:
+        return None
+    return known_model(", ".join([known.text, *stated[:_MOST_INITIAL_VALUES]]), known.noise, known.where)
+
+
+def _statements(entry: Entry) -> list[str]:
+    return [entry.text, *(condition.text for condition in entry.relation.conditions)]
 
 
 def variance_in_prose(entry: Entry) -> sp.Expr | None:
