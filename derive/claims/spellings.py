@@ -13,7 +13,7 @@ from derive.claims.reader import subscripts
 from derive.letters import spelling_key
 from derive.notation.declarations import VARIANCE_WORDS
 from derive.notation.reader import LAG
-from derive.notation.syntax import Dots, Group, Name, Node, Number, Power, Product
+from derive.notation.syntax import Dots, Group, Name, Node, Number, Power, Product, Statement, Sum
 from derive.notation.words import OPERATORS
 from derive.steps.forms import shape_of
 from derive.theory.lags import ar_polynomial, ma_polynomial
@@ -55,6 +55,8 @@ class ClaimReader(MomentReader):
 
     def read(self, node: Node) -> sp.Expr:
         match node:
+            case Sum() if letter := _counter_left_outside(node):
+                self.findings.doubts[f"the sum over {letter} may be meant to cover the terms after it"] = None
             case Power(base=Name(text="e", subscript=None)) if not self._parameter(node.base):  # type: ignore[arg-type]
                 return sp.exp(self.read(node.exponent).xreplace({sp.Symbol("i"): sp.I}))
             case Power(base=Name(subscript=Node() as date) as name) if self._is_series(name) or name.text == "P":
@@ -343,3 +345,20 @@ class ClaimReader(MomentReader):
             ):
                 return self._index(first)
         return None
+
+
+def _counter_left_outside(node: Sum) -> str | None:
+    """Return the index of a summation sign that a later term uses too, with no sign of its own."""
+
+    def counters(term: Node) -> set[str]:
+        limits = (part.subscript for part in term.walk() if isinstance(part, Name) and part.text == "sum")
+        firsts = (limit.sides[0] for limit in limits if isinstance(limit, Statement))
+        return {first.text for first in firsts if isinstance(first, Name)}
+
+    open_letters: set[str] = set()
+    for term in node.terms:
+        own = counters(term)
+        if open_letters and (used := {x.text for x in term.walk() if isinstance(x, Name)} & open_letters - own):
+            return min(used)
+        open_letters |= own
+    return None

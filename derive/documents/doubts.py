@@ -71,7 +71,9 @@ def doubt_of_equation(context: Context, known: Known, look: Look) -> str:
         return ""
     is_about_it = known.dynamic_stems <= look.used(model) and bool(known.dynamic_stems)
     is_operator = any(side.has(LAG) and not side.has(AppliedUndef) for side in look.read)
-    if (is_about_it or is_operator) and context.scope.is_firm and not cues.is_list_item(entry.before):
+    # A model has no power of the date.
+    is_solution = any(power.exp.has(model.t) for power in look.read.atoms(sp.Pow))
+    if (is_about_it or is_operator) and (context.scope.is_firm or is_solution) and not cues.is_list_item(entry.before):
         return ""
     return "it may give another model"
 

@@ -173,6 +173,8 @@ def model_of(zero: sp.Expr, plain: Model) -> Model:
     on_series, on_shock = (weights.get(process(plain.t), sp.S.Zero) for process in (plain.y, plain.e))
     if 0 in (on_series, on_shock):
         raise ArmaError("the equation needs both a series and a shock")
+    if len(weights) > 2 or sp.Tuple(on_series, on_shock).has(plain.t):
+        raise ArmaError("a model's coefficients must be constant, and its dates counted from the present")
     # Only denominators are cleared, so that a factor which both sides share stays in the model.
     clearing = sp.Mul(*{in_powers_of(LAG, split_filter(weight)[2]) for weight in (on_series, on_shock)})
     (now, ar, _), (delay, ma, _) = (split_filter(weight * clearing) for weight in (on_series, on_shock))
