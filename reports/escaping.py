@@ -46,7 +46,8 @@ def needs_unicode_engine(latex: str) -> bool:
 
 
 def as_markdown(text: str) -> str:
-    return re.sub(r"([\\`*_\[\]<>#|$&~^@{}])", r"\\\1", text)
+    # The last three would start a link or an emoji on GitHub.
+    return re.sub(r"([\\`*_\[\]<>#|$&~^@{}]|:(?=//)|(?<=www)\.|:(?=[a-z_+-][\w+-]*:))", r"\\\1", text)
 
 
 def as_prose(text: str) -> str:

@@ -248,7 +248,9 @@ class Board:
             coefficients_in(deterministic, generators).items(),
             key=lambda item: sp.count_ops(item[0]) + item[0].has(self.t),
         )
-        return terms(*(times(c, monomial.xreplace({self.t: date})) for monomial, c in by_power))
+        written = terms(self.t, date - self.t) if date.has(self.t) else date
+        dated = ((c, monomial.xreplace({self.t: written if monomial == self.t else date})) for monomial, c in by_power)
+        return terms(*(times(*pair) for pair in dated))
 
     def right_side(self, date: sp.Expr) -> sp.Expr:
         model = self.model
@@ -348,7 +350,7 @@ def _with_constant_gathered(value: sp.Expr) -> sp.Expr:
 
 def _with_even_powers(value: sp.Expr) -> sp.Expr:
     """Write (-x)**(2 k) as x**(2 k)."""
-    turned = (p for p in value.atoms(sp.Pow) if p.exp.is_even and p.base.could_extract_minus_sign())
+    turned = (p for p in value.atoms(sp.Pow) if p.exp.is_even and p.base.as_coeff_Mul()[0].is_negative)
     return value.xreplace({power: (-power.base) ** power.exp for power in turned})
 
 

@@ -129,7 +129,7 @@ class Reader:
                 yield step
             elif is_new and not is_opening:
                 board = self._board.of(step.model)
-                yield stated(in_symbols(board), "restated_implied") if step.model.origin else stated(board, "restated")
+                yield stated(in_symbols(board) if step.model.origin else board, "restated")
             if (is_new or not at) and not is_opening:
                 yield from self._borrowed(steps[at:])
             if step.role is not Role.STATEMENT:

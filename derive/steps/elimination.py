@@ -43,7 +43,9 @@ def eliminate(board: Board, forcing: list[sp.Expr]) -> list[Equation]:
             equations.append(chain(Acovf(n), terms(*lower, right_side(pivot[size:]))))
             rows = [[entry - row[n] * other for entry, other in zip(row, pivot, strict=True)] for row in rows[:n]]
         if board.p == 1:
-            equations.append(chain(Acovf(0), terms(times(board.model.ar[0], equations[0].sides[1]), forcing[0])))
+            (phi,), first = board.model.ar, equations[0].sides[1]
+            put_in = times(phi, first) if board.q else times(phi**2, Acovf(0))
+            equations.append(chain(Acovf(0), terms(put_in, forcing[0])))
         (last,) = rows
         # Multiplied through, so that the weight of gamma(0) has no denominator and no constant in front.
         weight = last[0] if is_numeric else field(textbook(last[0].cleared()[0]).as_coeff_Mul()[1])

@@ -56,8 +56,8 @@ def likelihood_steps(board: Board) -> Iterator[Step]:
             model.sigma2,
         )
         growth = _at_sizes(board, max(board.p, 1) + 1, exact - Called("loglik", size - 1), added)
-        if board.p <= 1:
-            whole = _at_sizes(board, 1, exact, board.value(exact))
+        if board.p <= 1 or board.plan.detail == "formulas":
+            whole = _at_sizes(board, max(board.p, 1), exact, board.value(exact))
         else:
             # Written out, the part of the first values would fill several lines.
             later = times(1 / (2 * model.sigma2), board.value(Called("css", size)))

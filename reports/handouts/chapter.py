@@ -97,7 +97,7 @@ class Chapter:
                 narrator, self._point_drawn, every=name in ("path", "fan"), with_noise=name == "spectrum"
             )
             gallery = Gallery(self.curves, self.derivation.plan, narrator.wording, values)
-            is_level = name == "response" and (topic == "level_psi" or self.model.d != 0)
+            is_level = name == "response" and (topic == "level_psi" or self.model.d != 0 or bool(self.model.origin))
             found += gallery.figure(name, of_level=True) if is_level else gallery.figure(name)
         return found
 

@@ -93,7 +93,7 @@ class Narrator:
             if not chains:
                 continue
             sources = [self._first.get(_identity(step)) for step in group if step.is_result and is_summary]
-            if group[0].reason == "restated_implied":
+            if group[0].reason == "restated":
                 sources += map(self._latest.get, ("factorisation", "implied_model"))
             if label:
                 blocks += self.wording.blocks("label", label, [cite(source) for source in sources if source])

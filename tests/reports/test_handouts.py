@@ -43,6 +43,21 @@ def test_markdown_tells_the_whole_story_in_order():
     assert text.count("$$") % 2 == 0 and "&amp;" not in text and "&lt;" not in text
 
 
+@pytest.mark.parametrize(
+    ("text", "section", "formula"),
+    [
+        ("AR(1)", "autocovariances", r"\gamma(0) &= \phi^{2} \gamma(0) + \sigma^{2}"),
+        ("AR(2)", "psi", r"\psi_{j} = (1 + j) \biggl( \frac{\phi_{1}}{2} \biggr)^{j}"),
+        ("MA(1)", "pacf", r"1 - \theta^{2 k+2}"),
+        ("ARIMA(0,1,1)", "forecasts", r"\hat{y}_{t+h|t} = c h + y_{t} + \theta e_{t}"),
+        (r"y_t = y_{t-1} + e_t - \theta e_{t-1}", "errors", r"1 + (1 - \theta)^{2} (h - 1)"),
+        ("y_t = a + b t + e_t", "forecasts", "a + b (t + h)"),
+    ],
+)
+def test_results_are_in_the_form_that_books_print(text, section, formula):
+    assert formula in handout(parse_model(text), sections=section).markdown()
+
+
 def test_both_formats_hold_the_same_equations():
     document = handout(AR(2), simulate=False)
     latex = re.sub(r"\\eqref\{eq:(\d+)\}", r"(\1)", document.latex())

@@ -37,6 +37,12 @@ def test_text_stays_text_in_markdown(tmp_path, dialect, reader):
     assert (tmp_path / picture).read_text("utf-8").count("<svg") == 1
 
 
+def test_an_address_or_an_emoji_stays_text_on_github():
+    title = "https://example.org www.example.org :smile:"
+    tree = json.loads(run("pandoc", "-f", "gfm", "-t", "json", input=Document(title, []).markdown("github")))
+    assert [word["c"] for word in tree["blocks"][0]["c"][2] if word["t"] != "Space"] == title.split()
+
+
 @pytest.mark.parametrize("layout", ["article", "slides"])
 def test_text_stays_text_in_a_pdf(tmp_path, layout):
     text = " ".join(run("pdftotext", sample().write(tmp_path / "a.pdf", layout=layout), "-").split())
