@@ -28,7 +28,7 @@ from benchmarks import derivation, exact
 from derive import ARMA
 
 ROUNDS, LAGS, MODELS, FAR_LAGS, VALUES = 9, 20, 100_000, 100_000, 10_000_000
-LOOPED_MODELS, HARD_MODELS = 500, 100
+LOOPED_MODELS, HARD_MODELS = 200, 100
 AR, MA = [0.5, -0.3], [0.4, 0.2]
 PEERS = {"acovf": arma_acovf, "pacf": arma_pacf, "psi": arma2ma}
 
@@ -105,6 +105,7 @@ def speed() -> Iterator[Row]:
     rng, ours = np.random.default_rng(0), partial(numeric.simulate, ARMA(ar=AR, ma=MA), VALUES, seed=0)
     sample = partial(arma_generate_sample, np.r_[1, np.negative(AR)], np.r_[1, MA], VALUES, distrvs=rng.standard_normal)
     yield race(f"{VALUES:,} simulated values", ours, sample, "1")
+    yield race("The same, with the peer's default generator", ours, partial(sample, distrvs=None), "1")
     yield race("The same, against drawing the normals alone", ours, partial(rng.standard_normal, VALUES))
 
 

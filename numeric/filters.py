@@ -86,22 +86,26 @@ class RunningFilter:
     def __init__(self, numerator: Array, denominator: Array, is_tame: bool) -> None:
         from scipy.signal import lfilter  # Slow to import.
 
-        self._apply = partial(lfilter, numerator, np.append(denominator, 0.0))
-        order = max(len(numerator) - 1, len(denominator))
+        below = denominator if len(denominator) > 1 else np.append(denominator, 0.0)
+        self._apply, order = partial(lfilter, numerator, below), max(len(numerator), len(below)) - 1
         self.state, self._by_rows = np.zeros(order), is_tame and order <= _ROW // 2
         if self._by_rows:
             self._response, self._to_state = self._apply(np.eye(_ROW), zi=np.zeros((_ROW, order)))
             self._from_state, self._step = self._apply(np.zeros((order, _ROW)), zi=np.eye(order))
 
-    def __call__(self, inputs: Array, out: Array) -> None:
-        if not self._by_rows or len(inputs) % _ROW:
-            out[:], self.state = self._apply(inputs, zi=self.state)
+    def __call__(self, values: Array, spare: Array) -> None:
+        """Filter the values in place. `spare` is at least as long, and is overwritten."""
+        if not self._by_rows or len(values) % _ROW:
+            values[:], self.state = self._apply(values, zi=self.state)
             return
-        rows, results = inputs.reshape(-1, _ROW), out.reshape(-1, _ROW)
-        states, step, reach = np.vstack([self.state, rows @ self._to_state]), self._step, 1
-        while reach < len(states) and abs(step).max() > 1e-20:
+        rows, from_rest = values.reshape(-1, _ROW), spare[: len(values)].reshape(-1, _ROW)
+        states, step, reach = np.empty((len(rows) + 1, len(self.state))), self._step, 1
+        states[0] = self.state
+        np.matmul(rows, self._to_state, out=states[1:])
+        while reach < len(states) and abs(step).max() > 1e-18:
             states[reach:] += states[:-reach] @ step
             step, reach = step @ step, 2 * reach
-        np.matmul(rows, self._response, out=results)
-        results += states[:-1] @ self._from_state
+        np.matmul(rows, self._response, out=from_rest)
+        np.matmul(states[:-1], self._from_state, out=rows)
+        rows += from_rest
         self.state = states[-1]

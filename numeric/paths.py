@@ -166,11 +166,11 @@ class _Stationary:
 
     def stretches(self, path: Array, rng: np.random.Generator) -> Iterator[Array]:
         """Fill a path a stretch at a time, and yield each."""
-        running, normals = RunningFilter(self._sigma * self._ma, self._ar, self._is_tame), np.empty(_STRETCH)
+        running, spare = RunningFilter(self._sigma * self._ma, self._ar, self._is_tame), np.empty(_STRETCH)
         if lead := len(self._ar) + len(self._ma) - 2:
             running(self._started(rng.standard_normal((1, lead)))[0], np.empty(lead))
         for stretch in (path[at : at + _STRETCH] for at in range(0, len(path), _STRETCH)):
-            running(rng.standard_normal(out=normals[: len(stretch)]), stretch)
+            running(rng.standard_normal(out=stretch), spare)
             yield stretch
 
     def _started(self, normals: Array) -> Array:

@@ -13,8 +13,9 @@ SESSIONS = [
 ]
 
 
-def test_the_python_examples_print_what_they_show():
-    result = doctest.testfile(str(ROOT / "docs" / "python.md"), module_relative=False)
+@pytest.mark.parametrize("page", ["python.md", "functions.md"])
+def test_the_python_examples_print_what_they_show(page):
+    result = doctest.testfile(str(ROOT / "docs" / page), module_relative=False)
     assert result.attempted and not result.failed
 
 

@@ -117,6 +117,14 @@ def stable_weight_factor(size: Scalar, variance: Scalar, forcing: Scalar, count:
     return size * forcing * variance * (math.isqrt(count) + 1)
 
 
+def _reach(ar: Block, count: int) -> float:
+    """Bound the summed sizes of `count` terms of the impulse response, by a geometric series for each root."""
+    if not np.isfinite(ar).all():
+        return math.inf
+    rates = abs(np.roots([1, *-ar]))
+    return float(np.prod(np.fmin(count, 1 / abs(1 - rates)) * np.maximum(rates, 1) ** count))
+
+
 def weight_factor(stability: Stability, table: Block, forcing: Block) -> Block:
     """Bound each weight's error against the larger of 1 and itself. `forcing` bounds the inputs and their errors."""
     factor = stable_weight_factor(stability.size, stability.variance, forcing, len(table))
@@ -125,8 +133,11 @@ def weight_factor(stability: Stability, table: Block, forcing: Block) -> Block:
         return factor
     if table.dtype == float and len(table) > _FIRST_STRETCH:
         # The largest weight is often far below its bound, and costs little to find.
-        largest = np.maximum(table.max(axis=0), -table.min(axis=0))
-        factor = np.fmin(factor, (stability.size * largest + forcing) * np.sqrt(len(table) * stability.variance))
+        errors = stability.size * np.maximum(table.max(axis=0), -table.min(axis=0)) + forcing
+        factor = np.fmin(factor, errors * np.sqrt(len(table) * stability.variance))
+        if len(stability.ar) <= _MAX_LEAP_ORDER:
+            for at in np.flatnonzero(~(factor * stability.precision.unit <= TOLERANCE)):
+                factor[at] = errors[at] * _reach(stability.ar[:, at], len(table))
         if not (loose := ~(factor * stability.precision.unit <= TOLERANCE)).any():
             return factor
     # Where that says too little, as it does at a unit root, the impulse response itself is measured.
