@@ -24,16 +24,13 @@ CLOSED_FORM = (
     f"import derive, numeric; m = derive.parse_model('{LARGE}');"
     "numeric.closed_form(m).acovf(range(21), **{s.name: 0.05 for s in m.ar + m.ma})"
 )
-# Only Unix tells a process its peak memory, and macOS in bytes.
+# Peak memory is known only on Linux. That of getrusage would include the parent's.
 AT_EXIT = """
-import atexit, sys, time
+import atexit, pathlib, sys, time
 def report():
-    try:
-        from resource import RUSAGE_SELF, getrusage
-        peak = getrusage(RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
-    except ImportError:
-        peak = float("nan")
-    print(time.process_time(), peak, file=sys.stderr)
+    status = pathlib.Path("/proc/self/status")
+    peak = status.read_text().partition("VmHWM:")[2].split()[0] if status.exists() else "nan"
+    print(time.process_time(), float(peak) / 1024, file=sys.stderr)
 atexit.register(report)
 """
 

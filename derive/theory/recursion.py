@@ -62,8 +62,8 @@ class Recursion:
         first = self._settled - len(self._ar)
         if not self._zero.field.generators and self._bits_at(n) * len(self._ar) ** 2 > _MAX_JUMP_WORK:
             raise ArmaError(
-                f"at lag {n:,}, the exact value for a model of order {len(self._ar)} has too many digits",
-                hint="Ask for a nearer lag. In Python, numeric.closed_form(model) gives any lag to 9 digits.",
+                "so far out, the exact value for a model of this order has too many digits",
+                hint="Ask for a nearer lag or horizon. In Python, numeric.closed_form(model) gives it to 9 digits.",
             )
         weights = power_modulo(n - first, [*(-a for a in reversed(self._ar)), self._zero + 1])
         return sum(weight * self[first + i] for i, weight in enumerate(weights))

@@ -194,6 +194,18 @@ def test_python_broadcasts_as_closed_form_does_and_needs_only_numpy(tmp_path):
     assert all("Conditions:" in functions[name].__doc__ for name in FUNCTIONS)
 
 
+@pytest.mark.parametrize("text", ["SARIMA(2,0,1)(1,0,0)[12]", "ARFIMA(1,d,1)", "y_t = a + b t + k y_{t-2} + e_t"])
+def test_python_takes_the_keywords_and_arrays_of_closed_form(tmp_path, text):
+    model, rng = parse_model(text), np.random.default_rng(0)
+    export(model, tmp_path / "model.py")
+    functions, guarded = runpy.run_path(str(tmp_path / "model.py")), numeric.closed_form(model)
+    at = {s.name: rng.uniform(0.05, 0.3, (2, 1) if n % 2 else 3) for n, s in enumerate(model.parameters)}
+    at |= {"t": 5} if model.intercept.has(model.t) else {}
+    lags = np.array([1, 2, 30]).reshape(3, 1, 1)
+    for name in ("acovf", "pacf", "psi", "pi", "spectrum", "forecast_error_variance"):
+        assert_allclose(functions[name](lags, **at), getattr(guarded, name)(lags, **at), atol=1e-12, strict=True)
+
+
 @pytest.mark.parametrize("order", [1, 2, 3, 4])
 def test_the_loss_of_accuracy_is_as_the_file_says(tmp_path, order):
     export(AR(order), tmp_path / "model.py")
