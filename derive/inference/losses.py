@@ -3,7 +3,7 @@
 The error is the outcome less the forecast. Given the past, the outcome is normal, with the usual forecast as its mean.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cache
 
@@ -82,8 +82,12 @@ def optimal_forecast(model: Specification, horizon: sp.Expr, name: str, *weights
     if sp.false in ranges:
         needed = "must not be 0: as it nears 0 the loss becomes quadratic" if key == "linex" else "must be positive"
         raise ArmaError(f"a weight of the {key} loss {needed}")
-    shift = best_shift(loss).xreplace(dict(zip(loss.weights, weights, strict=True)))
-    return _from_normal(model, horizon, lambda mean, spread: mean + shift.xreplace({SPREAD: spread})).provided(*ranges)
+    return _from_normal(model, horizon, lambda mean, spread: mean + shift_under(loss, weights, spread)).provided(*ranges)
+
+
+def shift_under(loss: Loss, weights: Sequence[sp.Expr], spread: sp.Expr) -> sp.Expr:
+    """Return how far above the mean the best forecast lies, if the error has that standard deviation."""
+    return best_shift(loss).xreplace(dict(zip(loss.weights, weights, strict=True)) | {SPREAD: spread})
 
 
 def quantile(model: Specification, horizon: sp.Expr, probability: sp.Expr) -> Formula:

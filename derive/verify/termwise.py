@@ -13,13 +13,14 @@ from derive import formal
 from derive.algebra.field import Field
 from derive.algebra.parts import expand_parts
 from derive.claims.nodes import Series, as_series
+from derive.inference.losses import LOSSES, shift_under
 from derive.model import Model
 from derive.notation.reader import LAG
 from derive.verify.links import Link
 from derive.verify.sums import with_plain_sums
 
 _LIKELIHOODS = ("loglik", "conditional_loglik", "css")
-_FORECASTS = (formal.Forecast, formal.ForecastError, formal.Mse)
+_FORECASTS = (formal.Forecast, formal.ForecastError, formal.Mse, formal.Called)
 _MAX_TERMS = 2_000
 
 
@@ -83,6 +84,9 @@ def _in_shocks(sides: sp.Tuple, model: Model) -> sp.Tuple:
                 return error(horizon, origin)
             case formal.Mse(args=(horizon,)):
                 return variance(horizon)
+            case formal.Called(args=(word, horizon, *weights)) if word.name in LOSSES:
+                shift = shift_under(LOSSES[word.name], weights, sp.sqrt(variance(horizon)))
+                return written(formal.Forecast(horizon, model.t)) + shift
         return node
 
     return sides.replace(lambda node: isinstance(node, formal.Formal), written)

@@ -195,7 +195,7 @@ def _without_parts(expr: sp.Expr) -> sp.Expr:
     """Write out named parts. A recursion's tree doubles with each lag, while its lowest terms stay short."""
     if not can_inline(expr, _MAX_UNREDUCED_NODES) and (parts := parts_of([expr])):
         with suppress(TooLarge):
-            field = Field([expr], max_terms=_MAX_REDUCED_TERMS, open_parts=True)
+            field = Field([*parts, expr], max_terms=_MAX_REDUCED_TERMS, open_parts=True)
             return field.all([*parts, expr])[-1].expression()
     if not can_inline(expr):
         raise ArmaError("its formulas are too large to compare")
