@@ -18,6 +18,7 @@ def _name_key(name: str) -> SymbolKey:
     return rank, stem, tuple((int(i), "") if re.fullmatch("[0-9]+", i) else (0, i) for i in indices)
 
 
+@lru_cache(maxsize=4096)
 def symbol_key(symbol: sp.Basic) -> SymbolKey:
     """Sort the intercept first, then AR and MA coefficients by rising lag, and the variance last."""
     if symbol.is_Symbol:

@@ -34,6 +34,14 @@ class Dotted(Series):
     """A sum that was written with dots. It means nothing where it would have fewer than no terms."""
 
 
+class OverRoots(Formal):
+    """OverRoots(term, root, polynomial): a sum over the roots of a polynomial."""
+
+    @property
+    def free_symbols(self) -> set[sp.Basic]:
+        return set().union(*(arg.free_symbols for arg in self.args)) - {self.args[1]}
+
+
 class Coefficient(Formal):
     """Coefficient(Str(letter), index), such as theta_j."""
 

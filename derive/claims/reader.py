@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields, replace
 from decimal import Decimal
 from functools import partial
 
@@ -11,11 +11,11 @@ from sympy.core.symbol import Str
 
 from derive import formal
 from derive.claims.dots import filled
-from derive.claims.nodes import OUTSIDE, PLUS_OR_MINUS, Coefficient, Series
+from derive.claims.nodes import OUTSIDE, PLUS_OR_MINUS, Coefficient, OverRoots, Series
 from derive.claims.ranges import Ranges, read_ranges
 from derive.model import Model
 from derive.notation.expressions import WORDS, ExpressionReader
-from derive.notation.reader import FUNCTIONS, Reader
+from derive.notation.reader import FUNCTIONS, LAG, Reader
 from derive.notation.syntax import Dots, Group, Name, Node, Number, Power, Product, Statement, Sum
 
 
@@ -41,6 +41,9 @@ class Findings:
     decimals: dict[str, sp.Expr] = field(default_factory=dict)
     signed: set[sp.Symbol] = field(default_factory=set)
     has_cases: bool = False
+
+    def __or__(self, other: "Findings") -> "Findings":
+        return Findings(*(getattr(self, kind.name) | getattr(other, kind.name) for kind in fields(self)))
 
 
 class FormulaReader(ExpressionReader):
@@ -72,6 +75,8 @@ class FormulaReader(ExpressionReader):
                 return super().read(node) + self._nudges.get(text, 0)
             case Sum() if any(isinstance(term, Dots) for term in node.terms):
                 return self._with_dots(node)
+            case Sum():
+                return self._sum(node)
             case Product():
                 return self._from_left(node)
             case Name(subscript=None, accent="") if node.text in self._bound:
@@ -90,6 +95,16 @@ class FormulaReader(ExpressionReader):
 
     def _index(self, node: Node) -> sp.Expr:
         return super()._index(node).xreplace({sp.Symbol(name): value for name, value in self._bound.items()})
+
+    def _sum(self, node: Sum) -> sp.Expr:
+        terms = [sign * self.read(term) for sign, term in zip(node.signs, node.terms, strict=True)]
+        counters: set[str] = set()
+        for written, term in zip(node.terms, terms, strict=True):
+            if counters and counters & {symbol.name for symbol in term.free_symbols if not symbol.is_Dummy}:
+                self.findings.doubts["a summation sign may be meant to cover the terms after it"] = None
+            if isinstance(written, Product):
+                counters |= {factor.args[1].name for factor in sp.Mul.make_args(term) if type(factor) is Series}
+        return sp.Add(*terms)
 
     def _with_dots(self, node: Sum) -> sp.Expr:
         runs: list[list[sp.Expr]] = [[]]
@@ -128,6 +143,12 @@ class FormulaReader(ExpressionReader):
         return super().read(node)
 
     def _prefixed(self, head: Name, whole: Node, rest: Product) -> sp.Expr | None:
+        match head.subscript if head.text == "sum" and whole is head else None:
+            case Statement(
+                sides=(Product(factors=(Name(), Group(items=(Name() as root,)))) as polynomial, Number(text="0")),
+                relations=("=",),
+            ):
+                return self._over_roots(root, polynomial, rest)
         if head.text in ("sum", "Sigma") and isinstance(head.subscript, Statement):
             return self._series(head.subscript, whole.exponent if isinstance(whole, Power) else None, rest)
         if head.text == "sum" and isinstance(head.subscript, Group) and len(head.subscript.items) == 2:
@@ -162,6 +183,23 @@ class FormulaReader(ExpressionReader):
             and after.subscript is not None
             and after.text.lower() == self._model.letters.series.lower()
         )
+
+    def _over_roots(self, letter: Name, polynomial: Node, term: Node) -> sp.Expr:
+        root, outer = sp.Dummy(letter.text), dict(self._bound)
+        self._bound[letter.text] = root
+        value = OverRoots(self.read(term), root, self.read(polynomial))
+        self._bound = outer
+        return value
+
+    def _application(self, head: Node, argument: Node) -> sp.Expr | None:
+        """Also read f'(x), where f is defined and x is a root that is summed over."""
+        match head, argument:
+            case Name(accent="prime") as name, Group(items=(Name(subscript=None, accent="", text=letter),)):
+                plain, root = replace(name, accent=""), self._bound.get(letter)
+                is_free = self._key(name, 1) not in self.definitions and self._key(plain, 1) in self.definitions
+                if is_free and isinstance(root, sp.Dummy) and not root.is_integer and root != LAG:
+                    return self._defined(plain, argument.items).diff(root)
+        return super()._application(head, argument)
 
     def _double_series(self, letters: tuple[Node, ...], above: Node | None, term: Node) -> sp.Expr:
         """Read a sum over j, k = 0 as two sums."""

@@ -43,7 +43,7 @@ def chains_of(statements: Sequence[Statement], reader: ClaimReader) -> list[Chai
     chains: list[Chain] = []
     leading: list[Statement] = []
     for statement in statements:
-        if _is_condition(statement, reader) and len(statements) > 1:
+        if len(statements) > 1 and _is_condition(statement, reader):
             (chains[-1].conditions if chains else leading).append(statement)
         else:
             chains += [Chain(part) for part in _untupled(statement)]
@@ -55,12 +55,14 @@ def chains_of(statements: Sequence[Statement], reader: ClaimReader) -> list[Chai
 def _is_condition(statement: Statement, reader: ClaimReader) -> bool:
     if not statement.relations or statement.relations == ("in",):
         return True
-    try:
-        sides = [type(reader)(reader.source, reader.model, reader.definitions).read(side) for side in statement.sides]
-    except ArmaError:
-        return False
-    if any(side.has(AppliedUndef) or any(not isinstance(x, Coefficient) for x in side.atoms(Formal)) for side in sides):
-        return False
+    sides = []
+    for node in statement.sides:
+        try:
+            sides.append(type(reader)(reader.source, reader.model, reader.definitions).read(node))
+        except ArmaError:
+            return False
+        if sides[-1].has(AppliedUndef) or any(not isinstance(x, Coefficient) for x in sides[-1].atoms(Formal)):
+            return False
     is_simple = isinstance(statement.sides[0], Name | Bars) or (sides[0].is_Pow and sides[1].is_number)
     is_simple = is_simple or _restricts_parameters(statement, sides, reader)
     return set(statement.relations) <= set(ORDERINGS) or (statement.relations == ("=",) and is_simple)

@@ -53,6 +53,7 @@ class Claim:
     solution: int = 0
     polynomials: Polynomials = Polynomials.SHORT
     chains: list[Chain] = field(init=False)
+    _sides_read: dict[tuple, tuple[sp.Expr, Findings]] = field(init=False, default_factory=dict, compare=False)
 
     def __post_init__(self) -> None:
         statements = parsed(self.source, self.subject.model, self.definitions)
@@ -86,14 +87,14 @@ class Claim:
 
     def read(self, place: Place, nudges: Mapping[str, sp.Expr] | None = None, model: Model | None = None) -> Read:
         """Return a link. `model` puts another model with the same letters in place of the claim's own."""
-        chain, reader, orders = self.chains[place.chain], self.reader(nudges), self.subject.orders
-        left, right = (self._named(reader.read(side).xreplace(orders)) for side in self.sides(place))
-        ranges = self._ranges(chain.conditions)
-        ranges.signed |= reader.findings.signed
+        chain = self.chains[place.chain]
+        (left, on_left), (right, on_right) = (self._side(side, nudges) for side in self.sides(place))
+        findings, ranges = on_left | on_right, self._ranges(chain.conditions)
+        ranges.signed |= findings.signed
         everything = [left, right]
         for side in (side for side in chain.statement.sides if side not in self.sides(place)):
             with suppress(ArmaError):
-                everything.append(self.reader().read(side).xreplace(orders))
+                everything.append(self._side(side)[0])
         model = model or self.subject.model
         letters = index_letters(sp.Tuple(*everything), ranges, model)
         values = {c.lhs: c.rhs for c in ranges.conditions if isinstance(c, sp.Eq) and c.lhs in model.parameters}
@@ -105,14 +106,14 @@ class Claim:
         values = self.subject.values | values
         solved = self._solutions(chain, values)
         if found := solved[self.solution % len(solved)]:
-            reader.assume(f"it is claimed only for {' or '.join(map(_listed, solved))}")
+            findings.assumed[f"it is claimed only for {' or '.join(map(_listed, solved))}"] = None
             values = {key: value.xreplace(found) for key, value in values.items()} | found
         if any(not value.is_number for value in values.values()) and _is_about_estimates(sp.Tuple(left, right)):
             raise ArmaError("it ties parameters together, and does not say which of them are estimated")
         data = tuple((key, values.pop(key)) for key in list(values) if isinstance(key, AppliedUndef))
         ranges.conditions = [c for c in (c.xreplace(values) for c in ranges.conditions) if not _is_met(c)]
         relations = set(chain.statement.relations[place.left : place.right])
-        if HATS in reader.findings.assumed and not sp.Tuple(*everything).has(formal.Forecast):
+        if HATS in findings.assumed and not sp.Tuple(*everything).has(formal.Forecast):
             raise ArmaError("it is about estimates, which the model does not determine")
         if not relations <= {"=", "approx", *ORDERINGS} or len(relations - {"=", "approx"}) > 1:
             raise ArmaError("only equations and inequalities are judged")
@@ -127,7 +128,14 @@ class Claim:
             letters,
             ranges,
         )
-        return Read(centred(replace(link, data=data)), reader.findings, "approx" in relations, len(solved))
+        return Read(centred(replace(link, data=data)), findings, "approx" in relations, len(solved))
+
+    def _side(self, node: Node, nudges: Mapping[str, sp.Expr] | None = None) -> tuple[sp.Expr, Findings]:
+        key = (id(node), *(nudges or {}).items())
+        if key not in self._sides_read:
+            reader = self.reader(nudges)
+            self._sides_read[key] = self._named(reader.read(node).xreplace(self.subject.orders)), reader.findings
+        return self._sides_read[key]
 
     def is_about_parameters(self, condition: Statement) -> bool:
         symbols = self._named(self.reader().read(condition.sides[0])).free_symbols

@@ -1,9 +1,12 @@
 """Linear filters as quotients of polynomials in the lag operator."""
 
+from functools import lru_cache
+
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from derive.algebra.field import Field, Ratio
+from derive.algebra.linear import weights_of_dated
 from derive.algebra.polynomials import Coefficients, cancel, irreducible_factors
 from derive.algebra.textbook import textbook
 from derive.errors import ArmaError
@@ -21,13 +24,14 @@ def as_operator(expr: sp.Expr) -> sp.Expr:
 
 
 def linear_parts(expr: sp.Expr) -> tuple[dict[sp.Expr, sp.Expr], sp.Expr]:
-    variables = expr.atoms(AppliedUndef)
-    weights = {variable: expr.diff(variable) for variable in variables}
-    if any(weight.has(AppliedUndef) for weight in weights.values()):
+    weights = weights_of_dated(expr)
+    if weights is None:
         raise ArmaError("a lag operator or an infinite sum stands in something that is not linear")
-    return weights, expr.xreplace(dict.fromkeys(variables, sp.S.Zero))
+    constant = weights.pop(sp.S.One, sp.S.Zero)
+    return weights, constant
 
 
+@lru_cache(maxsize=4_096)
 def split_filter(weight: sp.Expr) -> tuple[int, Coefficients, Coefficients]:
     """Return n, top and bottom with weight = L**n top(L)/bottom(L), where bottom starts with 1 and top not with 0."""
     field = Field([weight, LAG])
@@ -48,6 +52,7 @@ def weight_at(weight: sp.Expr, lag: int) -> sp.Expr:
     return Recursion([-c for c in bottom[1:]], forcing=top)[lag - shift] if lag >= shift else sp.S.Zero
 
 
+@lru_cache(maxsize=1_024)
 def require_stable(polynomial: Coefficients, model: Model) -> None:
     """Allow only divisors whose inverse dies out, for every stationary and invertible value of the parameters."""
     own = [ar_polynomial(model.ar), ma_polynomial(model.ma)]

@@ -20,9 +20,11 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from derive import formal
+from derive.algebra.linear import slope_of
 from derive.algebra.parts import expand_parts
 from derive.algebra.polynomials import Coefficients, irreducible_factors, spacing
-from derive.claims.nodes import Coefficient, Series, as_series
+from derive.algebra.textbook import tidy
+from derive.claims.nodes import Coefficient, OverRoots, Series, as_series
 from derive.errors import ArmaError
 from derive.model import Model
 from derive.notation.reader import LAG
@@ -93,7 +95,7 @@ def bound(expr: sp.Expr, index: sp.Symbol, indices: set[sp.Symbol], model: Model
     start = 1
     for form, width in walk.changes:
         walk.direction(form)
-        slope = abs(form.diff(index))
+        slope = abs(slope_of(form, index))
         start = max(start, int(sp.ceiling((walk.offset(form) + width) / slope)) + 1 if slope else 0)
     return Bound(top, start, walk.period, bottom != _CONSTANT)
 
@@ -196,6 +198,8 @@ class _Walk:
             return Counter({sp.S.One: 2 if self._slope(self._linear(expr)) else 1})
         if expr.is_Pow and not expr.base.free_symbols & self._indices and not expr.base.has(AppliedUndef):
             return Counter({expr.base ** self._slope(self._linear(expr.exp)): 1})
+        if isinstance(expr, OverRoots):
+            return self._over_roots(*expr.args)
         if isinstance(expr, sp.cos | sp.sin):
             return self._wave(expr.args[0])
         if isinstance(expr, Series):
@@ -223,6 +227,21 @@ class _Walk:
             return self._conditioned([origin + horizon], origin)
         raise Irregular
 
+    def _over_roots(self, term: sp.Expr, letter: sp.Symbol, polynomial: sp.Expr) -> Roots:
+        # The names of these roots would say that they are small, which nothing here shows.
+        if polynomial.free_symbols & self._indices or polynomial.has(formal.Formal) or self._counts_terms:
+            raise Irregular
+        coefficients = sp.Poly(polynomial, letter).all_coeffs()
+        if coefficients[-1] == 0:
+            raise Irregular
+        roots: Roots = Counter()
+        for value in inverse_roots(tuple(tidy(c / coefficients[0]) for c in coefficients)):
+            own: Roots = Counter()
+            for root, times in self._whole(term).items():
+                own[root.xreplace({letter: value})] += times
+            roots |= own
+        return roots
+
     def _wave(self, angle: sp.Expr) -> Roots:
         """Return the roots of a sine or a cosine, whose angle grows by a fixed step."""
         step = angle.diff(self._index)
@@ -237,7 +256,7 @@ class _Walk:
         return not expr.is_Symbol and bool(expr.free_symbols & self._indices)
 
     def _slope(self, form: sp.Expr, index: sp.Symbol | None = None) -> sp.Expr:
-        slope = form.diff(index or self._index)
+        slope = slope_of(form, index or self._index)
         if not slope.is_Rational:
             raise Irregular
         self.period = lcm(self.period, slope.q)
@@ -253,7 +272,7 @@ class _Walk:
                 self._slope(inner)
                 self.changes.append((inner, 1))
                 self._width += 2 * int(sp.ceiling(self.offset(inner)))
-                leading = next(slope for index in sorted(self._indices, key=str) if (slope := inner.diff(index)))
+                leading = next(slope for index in sorted(self._indices, key=str) if (slope := slope_of(inner, index)))
                 form = form.xreplace({size: inner * sp.sign(leading)})
         return sp.expand(form)
 
@@ -342,6 +361,8 @@ class _Walk:
 
     def _series(self, expr: Series) -> Roots:
         term, counter, first, last = expr.args
+        if term.has(OverRoots):
+            raise Irregular
         inner = _Walk(self._model, counter, self._indices | {counter})
         inner._in_moment = self._in_moment
         along = inner._whole(term)
@@ -350,7 +371,7 @@ class _Walk:
         for form, width in inner.changes:
             at_ends = [sp.expand(form.xreplace({counter: end})) for end in ends]
             ways = {self.direction(x) for x in at_ends} | (
-                {int(sp.sign(form.diff(counter)))} if last == sp.oo else set()
+                {int(sp.sign(slope_of(form, counter)))} if last == sp.oo else set()
             )
             if {1, -1} <= ways:
                 raise Irregular

@@ -167,7 +167,10 @@ def holds_only_from(link: Link) -> int | None:
 def _decided(link: Link) -> Finding:
     if link.relation != "=" and all(isinstance(x, Coefficient) for x in link.sides.atoms(formal.Formal)):
         return Finding(UNDECIDED, "it is a condition on the parameters; to judge it, write: stationary iff ...")
-    found = sampled(link, 2, _FAR // len(link.indices or [0]) ** 2, 4)
+    reach = _FAR // len(link.indices or [0]) ** 2
+    found = sampled(link, 1, reach, 4)
+    if found.failure is None and (not found.held or _depends_on_signs(link)):
+        found = sampled(link, 2, reach, 4)
     if found.failure is not None:
         return Finding(REFUTED, failure=found.failure)
     if not found.held:
@@ -184,12 +187,18 @@ def _decided(link: Link) -> Finding:
     wider = (
         searched(link, points, [suspect])
         if suspect is not None
-        else sampled(link, 6, _FAR // len(link.indices or [0]) ** 2, 24)
+        else sampled(link, 6, reach, 24)
     )
     if wider.failure is not None:
         return Finding(REFUTED, failure=wider.failure)
     cause = found.error.message if found.error else "no proof was found"
     return Finding(UNDECIDED, f"{cause}; it held at the {found.held + wider.held} points tried")
+
+
+def _depends_on_signs(link: Link) -> bool:
+    """Return whether a link should also be tried at negative coefficients before a proof is sought."""
+    has_roots = any(power.exp.is_Rational and not power.exp.is_Integer for power in link.sides.atoms(sp.Pow))
+    return link.relation != "=" or has_roots or link.sides.has(sp.log, sp.Abs, formal.Called)
 
 
 def _for_all(link: Link) -> str:

@@ -8,8 +8,10 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from derive import formal
+from derive.algebra.linear import slope_of
 from derive.algebra.polynomials import in_powers_of
-from derive.claims.nodes import PLUS_OR_MINUS, Coefficient, Series
+from derive.algebra.substitution import substituted
+from derive.claims.nodes import PLUS_OR_MINUS, Coefficient, OverRoots, Series
 from derive.claims.ranges import Ranges
 from derive.claims.spellings import FREQUENCIES, SAMPLE_SIZE
 from derive.errors import ArmaError, UnknownSymbol
@@ -73,7 +75,7 @@ class Link:
         ranges = [range(-reach * (index in self.signed), reach + 1) for index in self.indices]
         for values in sorted(product(*ranges), key=lambda values: (sum(map(abs, values)), [-n for n in values])):
             place = dict(zip(self.indices, map(sp.Integer, values), strict=True))
-            if self.mask.xreplace(place) is sp.true:
+            if substituted(self.mask, place) is sp.true:
                 yield place
 
 
@@ -82,7 +84,7 @@ def index_letters(sides: sp.Tuple, ranges: Ranges, model: Model) -> set[sp.Symbo
     places = [arg for x in sides.atoms(AppliedUndef, Coefficient) for arg in x.args]
     for node in sides.atoms(formal.Formal):
         count = 2 if isinstance(node, Series | formal.Covariance | formal.Correlation) else isinstance(node, MOMENTS)
-        places += [] if isinstance(node, formal.ArPolynomial | formal.MaPolynomial) else node.args[count:]
+        places += [] if isinstance(node, formal.ArPolynomial | formal.MaPolynomial | OverRoots) else node.args[count:]
     found = sp.Tuple(*places, *ranges.conditions, *ranges.bounded).free_symbols | _angles(sides)
     if any(called.word.lower() in ("avar", "loglik", "mean_variance") for called in sides.atoms(formal.Called)):
         found |= {symbol for symbol in sides.free_symbols if symbol.name in _SIZE_LETTERS}
@@ -188,7 +190,7 @@ def _anchored(sides: sp.Tuple, model: Model, ranges: Ranges) -> tuple[sp.Tuple, 
         c.cond for x in sides.atoms(sp.Piecewise) for c in x.args
     ]
     counted += [
-        x.args[0] for x in sides.atoms(formal.Formal) if x.args and not isinstance(x, (Series, formal.Mean, *MOMENTS))
+        x.args[0] for x in sides.atoms(formal.Formal) if x.args and not isinstance(x, (Series, OverRoots, formal.Mean, *MOMENTS))
     ]
     counted += [arg for x in sides.atoms(formal.Called) for arg in x.args]
     # A likelihood holds the dates 1, 2, ...
@@ -198,7 +200,7 @@ def _anchored(sides: sp.Tuple, model: Model, ranges: Ranges) -> tuple[sp.Tuple, 
         is_free = not sp.Tuple(*counted).has(letter) and not any(
             len(c.free_symbols) > 1 and c.has(letter) for c in ranges.conditions
         )
-        if is_free and not letter.is_Dummy and all(date.diff(letter) == 1 for date in dates):
+        if is_free and not letter.is_Dummy and all(slope_of(date, letter) == 1 for date in dates):
             if letter == model.t:
                 return sides, model.t
             # The model's own letter for time may be in use as a lag.

@@ -10,6 +10,7 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from derive import formal
+from derive.algebra.linear import weights_of_dated
 from derive.algebra.parts import expand_parts
 from derive.algebra.polynomials import in_powers_of
 from derive.algebra.textbook import tidy
@@ -89,7 +90,7 @@ def _are_forward_filters(sides: list[sp.Expr], model: Model) -> bool:
     shock = model.e(model.t)
     if sp.Tuple(*sides).atoms(AppliedUndef) != {shock} or any(side.xreplace({shock: 0}) != 0 for side in sides):
         return False
-    bottoms = [split_filter(side.diff(shock))[2] for side in sides if not side.diff(shock).has(shock)]
+    bottoms = [split_filter(found.get(shock, sp.S.Zero))[2] for found in map(weights_of_dated, sides) if found]
     leads = [tuple(c / bottom[-1] for c in bottom[::-1]) for bottom in bottoms if all_numbers(bottom)]
     return len(leads) == 2 and max(map(len, leads)) > 1 and all(len(lead) == 1 or is_stable(lead) for lead in leads)
 

@@ -6,9 +6,12 @@ from itertools import product
 from math import prod
 
 import sympy as sp
+from sympy.core.function import AppliedUndef
 
+from derive.algebra.field import Field, TooLarge
 from derive.algebra.identity import Evidence, vanishes
 from derive.algebra.special import in_normal_form, with_powers_named
+from derive.algebra.substitution import substituted
 from derive.errors import ArmaError
 from derive.theory.deterministic import by_season
 from derive.verify.growth import Irregular, bound
@@ -19,6 +22,7 @@ from derive.verify.values import Undefined, Values
 from derive.verify.verdict import Assignment
 
 _MAX_PLACES = 400
+_MAX_TERMS = 2_000
 _CIRCLE = sp.Dummy("z")
 
 
@@ -67,6 +71,8 @@ def _holds_at(link: Link, place: Assignment) -> bool:
 def _is_zero(left: sp.Expr, right: sp.Expr, link: Link) -> bool:
     if left == right:
         return not left.has(sp.Float)
+    if _are_equal_fractions(left, right):
+        return True
     noise = link.model.noise_parameter
     difference = (left - right).xreplace({} if noise is None else {noise: sp.Dummy(positive=True)})
     for frequency in link.frequencies:
@@ -75,6 +81,17 @@ def _is_zero(left: sp.Expr, right: sp.Expr, link: Link) -> bool:
     if difference.has(sp.Float, sp.oo, sp.nan):
         return False
     return all(vanishes(season) is Evidence.PROVED for season in by_season(in_normal_form(difference), link.model.t))
+
+
+def _are_equal_fractions(left: sp.Expr, right: sp.Expr) -> bool:
+    """Take the short way if both sides are rational in letters and dated values."""
+    field = Field([left, right], max_terms=_MAX_TERMS)
+    if not all(generator.is_Symbol or isinstance(generator, AppliedUndef) for generator in field.generators):
+        return False
+    try:
+        return not field(left) - field(right)
+    except (TooLarge, ZeroDivisionError):
+        return False
 
 
 def _on_the_circle(expr: sp.Expr, frequency: sp.Symbol) -> sp.Expr:
@@ -116,14 +133,15 @@ def _grids(link: Link, masked: sp.Expr, split: bool) -> list[Assignment]:
     places: dict[tuple, Assignment] = {}
     for region in _regions(link, split):
         fresh = sorted(sp.Tuple(*region.values()).free_symbols, key=lambda dummy: dummy.dummy_index)
-        bounds = [bound(masked.xreplace(region), index, set(fresh), link.process) for index in fresh]
+        moved = masked.xreplace(region)
+        bounds = [bound(moved, index, set(fresh), link.process) for index in fresh]
         counts = [found.start + found.order for found in bounds]
         if prod(counts) > _MAX_PLACES:
             raise Irregular
         for values in product(*map(range, counts)):
             numbers = dict(zip(fresh, map(sp.Integer, values), strict=True))
             place = {index: value.xreplace(numbers) for index, value in region.items()}
-            if link.mask.xreplace(place) is sp.true:
+            if substituted(link.mask, place) is sp.true:
                 places[tuple(place.values())] = place
     return list(places.values())
 

@@ -10,6 +10,7 @@ from itertools import islice
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
+from derive.algebra.linear import weights_of_dated
 from derive.errors import ArmaError
 from derive.formulas import Formulas
 from derive.model import Model
@@ -123,7 +124,13 @@ def sampled(link: Link, points: int, reach: int, most_places: int) -> Search:
 
 def sides_at(link: Link, point: Assignment, place: Assignment) -> list[sp.Expr]:
     values = values_at(link.model, tuple(point.items()), link.first_weight, link.is_centred)
-    return canonical([values(side, place).xreplace(dict(link.data)) for side in link.sides], values.model)
+    left, right = (values(side, place).xreplace(dict(link.data)) for side in (link.left, link.right))
+    return list(_canonical(left, right, values.model))
+
+
+@lru_cache(maxsize=2_048)
+def _canonical(left: sp.Expr, right: sp.Expr, model: Model) -> list[sp.Expr]:
+    return canonical([left, right], model)
 
 
 def failure_at(link: Link, point: Assignment, place: Assignment) -> Failure | None:
@@ -132,15 +139,21 @@ def failure_at(link: Link, point: Assignment, place: Assignment) -> Failure | No
     is_rounded = (
         model.origin is not None or model.formulas.innovations is not model.formulas or (left - right).has(sp.Float)
     )
+    if link.relation == "=" and left == right and (left.is_Rational or left.has(AppliedUndef)):
+        return None
     variables = sorted(sp.Tuple(left, right).atoms(AppliedUndef), key=sp.default_sort_key)
     if variables and link.relation != "=":
         raise ArmaError("only an equation can be judged between random variables")
+    has_value = False
     for setting in _settings(variables, sp.Tuple(left, right), model):
         a, b = (side.xreplace(setting) for side in (left, right))
         if not (a.is_number and b.is_number) or sp.Tuple(a, b).has(sp.nan, sp.zoo):
-            raise Undefined("it has no value here")
+            continue
+        has_value = True
         if _violates(link.relation, a, b, _ROUNDING_OF_DECIMALS if is_rounded else _ROUNDING_OF_IRRATIONALS):
             return Failure(point, place, setting, a, b, model, link.left.xreplace({**point, **place}))
+    if not has_value:
+        raise Undefined("it has no value here")
     return None
 
 
@@ -148,8 +161,7 @@ def _settings(variables: list[sp.Expr], sides: sp.Tuple, model: Model) -> Iterat
     """Yield values for the free variables: none, then one at a time, then all."""
     outside = sides.xreplace(dict.fromkeys(variables, sp.Dummy()))
     dates = range(1, max(len(by_season(side, model.t)) for side in sides) + 3) if outside.has(model.t) else [None]
-    difference = sp.expand(sides[0] - sides[1]) if variables else sp.S.Zero
-    active = [variable for variable in variables if difference.has(variable)]
+    active = _active(variables, sides[0] - sides[1]) if variables else []
     for date in dates:
         rest = {LAG: sp.S.Half} if sides.has(LAG) else {}
         rest |= {} if date is None else {model.t: sp.Integer(date)}
@@ -158,6 +170,14 @@ def _settings(variables: list[sp.Expr], sides: sp.Tuple, model: Model) -> Iterat
         if active or sides.has(LAG):
             rest |= {LAG: sp.Rational(1, 3)} if sides.has(LAG) else {}
             yield {variable: sp.Integer(n * n + 2) for n, variable in enumerate(variables)} | rest
+
+
+def _active(variables: list[sp.Expr], difference: sp.Expr) -> list[sp.Expr]:
+    weights = weights_of_dated(difference)
+    if weights is not None and all(weight.is_Rational for weight in weights.values()):
+        return [variable for variable in variables if weights.get(variable, 0) != 0]
+    expanded = sp.expand(difference)
+    return [variable for variable in variables if expanded.has(variable)]
 
 
 def _violates(relation: str, left: sp.Expr, right: sp.Expr, rounding: float) -> bool:

@@ -12,7 +12,7 @@ import sympy as sp
 from derive import formal
 from derive.algebra.field import Field
 from derive.algebra.parts import expand_parts
-from derive.claims.nodes import Series, as_series
+from derive.claims.nodes import OverRoots, Series, as_series
 from derive.inference.losses import LOSSES, shift_under
 from derive.model import Model
 from derive.notation.reader import LAG
@@ -48,7 +48,7 @@ def matched(link: Link) -> Matched | None:
             sides = sides.xreplace({called: as_series(expand_parts(found.expr))})
     if model.start is None and sides.has(*_FORECASTS, *formal.MOMENTS) and _has_own_shocks(model):
         sides = with_plain_sums(_in_shocks(sides, model), model)
-    if not sides.has(Series) or sides.has(LAG, sp.oo) or _divides_by_index(link):
+    if not sides.has(Series) or sides.has(LAG, sp.oo, OverRoots) or _divides_by_index(link):
         return None
     left, right = (_normal(side, 0) for side in sides)
     return Matched(left, right, first)

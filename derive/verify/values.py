@@ -4,16 +4,19 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import cache, lru_cache
 from itertools import zip_longest
+from operator import is_
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from derive import formal
 from derive.algebra.field import Field, Ratio, TooLarge
+from derive.algebra.linear import weights_of_dated
 from derive.algebra.parts import can_inline, expand_parts, parts_of
-from derive.algebra.polynomials import in_powers_of
+from derive.algebra.polynomials import coefficients_of, divide, in_powers_of, inverse_modulo, multiply
 from derive.algebra.special import with_sums_written_out
-from derive.claims.nodes import OUTSIDE, Coefficient, Dotted, PredictorWeight, Series
+from derive.algebra.substitution import substituted
+from derive.claims.nodes import OUTSIDE, Coefficient, Dotted, OverRoots, PredictorWeight, Series
 from derive.errors import ArmaError
 from derive.limits import MAX_LISTED_TERMS
 from derive.model import Model
@@ -57,7 +60,7 @@ class Values:
 
     def __call__(self, expr: sp.Expr, indices: dict[sp.Symbol, sp.Expr]) -> sp.Expr:
         try:
-            value = self._value(expr.xreplace({**self._point, **indices}))
+            value = self._value(substituted(expr, self._point | indices))
         except ZeroDivisionError:
             value = sp.nan
         if value.has(OUTSIDE, sp.nan, sp.zoo):
@@ -72,10 +75,12 @@ class Values:
         args = [self._value(arg) for arg in node.args]
         if isinstance(node, Coefficient):
             return self._coefficient(args[0].name, args[1])
+        if isinstance(node, OverRoots):
+            return _over_roots(*args)
         if isinstance(node, PredictorWeight):
             return self._predictor_weight(*args)
         if not isinstance(node, formal.Formal):
-            return node.func(*args)
+            return node if all(map(is_, args, node.args)) else node.func(*args)
         if isinstance(node, formal.Forecast | formal.ForecastError) and args[0].is_nonpositive:
             return self.model.y(args[0] + args[1]) if isinstance(node, formal.Forecast) else sp.S.Zero
         if self.model.d != 0 and (finite := self._by_its_error(node.func(*args))) is not None:
@@ -135,7 +140,7 @@ class Values:
             raise ArmaError(f"a sum may have up to {2 * MAX_LISTED_TERMS:,} terms")
         if isinstance(node, Dotted) and last < first - 1:
             raise Undefined("the dots would run backwards", is_outside=True)
-        return sp.Add(*(self._value(term.xreplace({counter: sp.Integer(n)})) for n in range(first, last + 1)))
+        return sp.Add(*(self._value(substituted(term, {counter: sp.Integer(n)})) for n in range(first, last + 1)))
 
     def _to_infinity(self, term: sp.Expr, counter: sp.Symbol) -> sp.Expr:
         """Sum through the generating function. Its denominator is found from enough terms to be certain."""
@@ -148,7 +153,7 @@ class Values:
         if not all(is_small(root, self.model) or (is_formal and _is_delay(root)) for root in found.roots):
             raise ArmaError("an infinite sum in it is not known to converge")
         places = range(found.start + 2 * found.order)
-        terms = [as_operator(self._value(term.xreplace({counter: sp.Integer(n)}))) for n in places]
+        terms = [as_operator(self._value(substituted(term, {counter: sp.Integer(n)}))) for n in places]
         field = Field(terms)
         if any(not (g.is_Symbol or isinstance(g, AppliedUndef)) for g in field.generators):
             raise ArmaError("an infinite sum in it cannot be summed exactly")
@@ -185,6 +190,25 @@ class Values:
         return (whole - head) / LAG**skipped * first
 
 
+def _over_roots(term: sp.Expr, root: sp.Symbol, polynomial: sp.Expr) -> sp.Expr:
+    """Add up a rational function over the roots of a polynomial, without finding them."""
+    field = Field([term, polynomial, root])
+    if any(generator.has(root) and generator != root for generator in field.generators):
+        raise ArmaError("a sum over roots is worked out only for a rational function of them")
+    modulus, scale = coefficients_of(polynomial, root, field)
+    if len(scale) > 1 or len(modulus) < 2:
+        raise ArmaError("a sum over roots needs a polynomial")
+    top, bottom = coefficients_of(term, root, field)
+    slope = [c * power for power, c in enumerate(modulus)][1:]
+    zeros = field(polynomial).numerator
+    for divisor in (field(term).denominator, zeros.derivative(field.generators.index(root))):
+        if len(field.coefficients(zeros.gcd(divisor), root)) > 1:
+            raise Undefined("a root is repeated, or a term has no value at it")
+    # The residues of g/f add up to the top coefficient of the remainder of g.
+    remainder = divide(multiply(multiply(top, slope), inverse_modulo(bottom, modulus)), modulus)[1]
+    return (remainder[len(modulus) - 2] / modulus[-1]).expression() if len(remainder) > len(modulus) - 2 else sp.S.Zero
+
+
 def _is_delay(root: sp.Expr) -> bool:
     """Return whether the powers of a root make a power series in the lag operator, which needs no convergence."""
     rest, power = root.as_coeff_exponent(LAG)
@@ -205,11 +229,10 @@ def _without_parts(expr: sp.Expr) -> sp.Expr:
 def _by_variable(terms: list[sp.Expr], field: Field) -> list[tuple[sp.Expr, list[Ratio]]]:
     """Return the weights of each dated variable, and the constants."""
     variables = [g for g in field.generators if isinstance(g, AppliedUndef)]
-    zeros = dict.fromkeys(variables, sp.S.Zero)
-    slopes = [(v, [term.diff(v) for term in terms]) for v in variables]
-    if any(weight.has(AppliedUndef) for _, weights in slopes for weight in weights):
+    parts = [found for found in map(weights_of_dated, terms) if found is not None]
+    if len(parts) < len(terms):
         raise ArmaError("an infinite sum in it is not linear in the series and the shock")
-    return [(v, field.all(weights)) for v, weights in [*slopes, (sp.S.One, [term.xreplace(zeros) for term in terms])]]
+    return [(v, field.all(part.get(v, sp.S.Zero) for part in parts)) for v in (*variables, sp.S.One)]
 
 
 def _shortest_recursion(values: list[Ratio], field: Field) -> list[Ratio]:

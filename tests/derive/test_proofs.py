@@ -11,6 +11,7 @@ TREND = r"y_t = a + b t + \phi y_{t-1} + e_t"
 LONG = "ARFIMA(1,d,1)"
 DEVIATION = r"x_t = y_t - \mu_t"
 LIKELIHOODS = [r"\ell(n) = loglik(n)", "S(n) = css(n)", r"\ell_c(n) = conditional_loglik(n)"]
+CUBIC = r"\chi(\lambda) = \lambda^3 - \phi_1 \lambda^2 - \phi_2 \lambda - \phi_3"
 WAVE = [r"r = \sqrt{-\phi_2}", r"\omega_0 = \arccos(\phi_1/(2 r))", r"B = \frac{\phi_1}{2 r \sin(\omega_0)}"]
 SLOPE = "z_{a,t} = slope(a, t)"
 INFORMATION = "I(a, b) = information(a, b)"
@@ -43,6 +44,8 @@ SIGNED = [
     ("ARIMA(1,1,0)", INTEGRATED, r"\sum_{j=0}^\infty \psi_j L^j = «+-»1/A(L)"),
     ("ARIMA(0,1,1)", (), r"1 + \sum_{j=1}^\infty \pi_j L^j = \frac{1 «-+» L}{1 «+-» \theta L}"),
     (AIRLINE, (), r"\sum_{j=0}^\infty \psi_j z^j = \frac{(1 + \theta z)(1 «+-» \Theta z^{12})}{(1 - z)(1 - z^{12})}"),
+    ("AR(3)", CUBIC, r"\psi_j = \sum_{\chi(\lambda)=0} \frac{\lambda^{j«+-»2}}{\chi'(\lambda)}, j \ge 2"),
+    ("AR(3)", CUBIC, r"\phi_1^2 «+-» 2 \phi_2 = \sum_{\chi(\lambda)=0} \lambda^2"),
     (AR1, (), r"\sum_{j=0}^\infty (j «+-» 1) z^j = 1/(1 - z)^2"),
     ("ARMA(2,1)", LIKELIHOODS, r"2 \ell_c(T) = (2 «-+» T) \log(2 \pi \sigma^2) «-+» S(T)/\sigma^2, T \ge 3"),
     (
@@ -126,6 +129,11 @@ def test_a_lag_polynomial_may_be_one_factor_or_all_of_them():
     assert "product of the factors" in check(AIRLINE, r"\theta(L) = (1 + \theta L)(1 + \Theta L^{12})").reason
     assert not check(AIRLINE, r"\theta(L) = (1 + \theta L)(1 - \Theta L^{12})")
     assert not check(AIRLINE, r"\theta(L) = 1 + \theta L, \theta(1) = (1 + \theta)(1 + \Theta)")
+
+
+def test_a_sum_whose_letter_is_used_after_it_is_not_refuted():
+    found = check(AR1, r"\sum_{t=2}^T y_t = \sum_{t=2}^T \phi y_{t-1} + e_t")
+    assert found.verdict == "undecided" and "cover the terms after it" in found.reason
 
 
 def test_one_angle_is_not_taken_for_every_frequency():
