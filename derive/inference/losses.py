@@ -82,7 +82,9 @@ def optimal_forecast(model: Specification, horizon: sp.Expr, name: str, *weights
     if sp.false in ranges:
         needed = "must not be 0: as it nears 0 the loss becomes quadratic" if key == "linex" else "must be positive"
         raise ArmaError(f"a weight of the {key} loss {needed}")
-    return _from_normal(model, horizon, lambda mean, spread: mean + shift_under(loss, weights, spread)).provided(*ranges)
+    return _from_normal(model, horizon, lambda mean, spread: mean + shift_under(loss, weights, spread)).provided(
+        *ranges
+    )
 
 
 def shift_under(loss: Loss, weights: Sequence[sp.Expr], spread: sp.Expr) -> sp.Expr:

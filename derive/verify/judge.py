@@ -184,11 +184,7 @@ def _decided(link: Link) -> Finding:
     points = list(islice(admissible_points(link.model, link.conditions), 12))
     if suspect is not None and link.relation != "=":
         return Finding(REFUTED, failure=failure_at(link, points[0] | suspect, {}))
-    wider = (
-        searched(link, points, [suspect])
-        if suspect is not None
-        else sampled(link, 6, reach, 24)
-    )
+    wider = searched(link, points, [suspect]) if suspect is not None else sampled(link, 6, reach, 24)
     if wider.failure is not None:
         return Finding(REFUTED, failure=wider.failure)
     cause = found.error.message if found.error else "no proof was found"

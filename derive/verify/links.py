@@ -190,7 +190,9 @@ def _anchored(sides: sp.Tuple, model: Model, ranges: Ranges) -> tuple[sp.Tuple, 
         c.cond for x in sides.atoms(sp.Piecewise) for c in x.args
     ]
     counted += [
-        x.args[0] for x in sides.atoms(formal.Formal) if x.args and not isinstance(x, (Series, OverRoots, formal.Mean, *MOMENTS))
+        x.args[0]
+        for x in sides.atoms(formal.Formal)
+        if x.args and not isinstance(x, (Series, OverRoots, formal.Mean, *MOMENTS))
     ]
     counted += [arg for x in sides.atoms(formal.Called) for arg in x.args]
     # A likelihood holds the dates 1, 2, ...

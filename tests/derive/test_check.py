@@ -224,7 +224,7 @@ def test_macros_definitions_and_values():
         ("gamma(0) = " + "(" * 99 + "1" + ")" * 99, None, "nested"),
         ("gamma(0) = " + "1 + " * 9_000, None, "limit"),
         ("gamma(0)", None, "needs a relation"),
-        ("gamma(0) = __import__('os')", None, "unexpected"),
+        ("gamma(0) = __import__('os')", None, "only a letter can have the mark"),
         (r"\a = 1", r"\def\a{\a\a}", "without end"),
     ],
     ids=range(7),
