@@ -16,6 +16,7 @@ from derive.letters import spelling_key
 from derive.notation.reader import LAG
 from derive.verify.verdict import Failure
 
+_ROUNDED = re.compile(r"\.[0-9]{3}")
 _OWN_MEANING = (formal.ArPolynomial, formal.MaPolynomial)
 
 
@@ -36,6 +37,8 @@ def doubt(context: Context, draft: Draft, known: Known, look: Look, failure: Fai
     top, used = next(scope.cued(draft), None), look.used(model)
     if entry.relation.doubt:
         return entry.relation.doubt
+    if any(_ROUNDED.search(text) for text in context.definitions.needed_by(draft.letters, model)):
+        return "a symbol in it is defined by a rounded number"
     if known.is_named and used - {"phi", "theta", "c", "mu", "delta"}:
         return "its letters are a guess, as the model is only named"
     has_letters = not set(model.dynamic_parameters) <= set(values)

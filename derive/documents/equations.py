@@ -96,9 +96,9 @@ def earlier_statement(context: Context, known: Known) -> Known | None:
     cued = [cue.subject for cue in context.scope.cues if isinstance(cue.subject, Known)]
     for old in (*cued, *context.scope.history[::-1]):
         same_noise = known.noise is None or known.model.sigma2 == old.model.sigma2
-        # Numbers for the noise belong to one example.
-        if old.is_endless and context.scope.is_firm and old is not context.scope.current:
+        if old.is_endless and context.scope.is_adjacent and old is not context.scope.current:
             continue
+        # Numbers for the noise belong to one example.
         is_local = known.noise is None and old.model.sigma2.is_number and not (context.scope.is_firm and old in cued)
         if known.is_same(old) and same_noise and not is_local and known.model.letters.shock == old.model.letters.shock:
             return old
@@ -145,7 +145,8 @@ def _by_appearance(context: Context, draft: Draft, known: Known, old: Known) -> 
     if known.is_same(old, but_for_intercept=True) and known.model.intercept == 0 and not _is_shifted(draft):
         return Kinship.VARIANT
     if known.is_endless and not old.is_endless:
-        return Kinship.DERIVED if scope.is_firm and not scope.crossed else Kinship.NEW
+        is_here = scope.is_firm and not scope.crossed
+        return Kinship.DERIVED if scope.is_adjacent and (is_here or _holds(context, old)) else Kinship.NEW
     previous = context.items[context.at - 1]
     if is_consequence(context):
         return Kinship.DERIVED

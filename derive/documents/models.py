@@ -105,7 +105,7 @@ def dated_in(draft: Draft) -> dict[str, Name]:
 
 def looks_like_a_model(draft: Draft) -> bool:
     """Return whether this ties dated values together, with no moment or forecast."""
-    if draft.tree is None or set(draft.tree.relations) != {"="}:
+    if draft.tree is None or not set(draft.tree.relations) <= {"=", "approx"}:
         return False
     first = [name for side in draft.tree.sides[:2] for name in side.walk() if isinstance(name, Name)]
     is_plain = not any(name.text in _NOT_IN_A_MODEL or _is_estimate_of_a_value(name) for name in first)

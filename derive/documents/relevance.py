@@ -19,6 +19,7 @@ from derive.notation.reader import LAG
 from derive.notation.syntax import Group, Name, Node, Product
 
 MOMENT = re.compile(r"gamma|rho|[γρ]|(?<![a-zA-Z])(?:E|[vV]ar|[cC]ov|[cC]orr?)(?![a-zA-Z])")
+_OWN_POLYNOMIAL = re.compile(r"\|?\s*\\(?:var)?(?:phi|theta)\s*\(\s*(?:[LBz]\s*\)|(?:\\mathrm\{e\}|e)\^)")
 MOMENT_WORDS = ("E", "Var", "var", "Cov", "cov", "Corr", "corr", "Cor", "cor", "gamma", "rho")
 
 
@@ -33,7 +34,8 @@ def why_no_claim(context: Context, draft: Draft, known: Known, look: Look) -> st
         return "it gives a value"
     if not context.entry.relation.is_equation and any(_is_random(side) for side in look.read):
         return "it is a condition"
-    if not any(map(is_quantity, meant)):
+    is_polynomial = context.scope.is_firm and look.fits and _OWN_POLYNOMIAL.match(context.entry.text)
+    if not any(map(is_quantity, meant)) and not (is_polynomial and None not in look.sides and known.is_numeric):
         is_algebra = look.fits and None not in look.sides and look.used(known.model) and not look.read[0].is_Symbol
         is_identity = is_algebra and not any(side.is_number for side in look.read[1:] if len(look.sides) == 2)
         return "" if is_identity and context.scope.is_adjacent else "it is not about a model"

@@ -15,8 +15,10 @@ from derive.documents.results import SKIPPED, Result, Review
 from derive.documents.scanning import Loader, Scanner
 from derive.documents.splitting import mentions_quantity
 from derive.documents.steering import Steering
+from derive.errors import ArmaError
 from derive.limits import CLAIM_SECONDS
 from derive.model import Model
+from derive.verify.checking import UNWORKABLE
 from derive.verify.subjects import Subject
 from derive.verify.verdict import UNDECIDED, VERIFIED
 
@@ -24,6 +26,7 @@ _VECTORS = re.compile(
     r"\\begin\{(?:[pbvV]|small)matrix|(?:[(\[|]|vert)\s*\{?\\begin\{(?:array|matrix)"
     r"|\\(?:boldsymbol|mathbf|bm|vec)(?![a-zA-Z])\s*\{?\s*(?:[A-DF-HJKM-UW-Zw-z](?![a-zA-Z])|\\[a-zA-Z]+)"
 )
+_COSTS_ONE_FORMULA = (ArmaError, LookupError, AttributeError, *UNWORKABLE)
 _HYPOTHESIS = re.compile(r"H_\{?[01aA]\}?\W*$")
 
 
@@ -51,7 +54,10 @@ def reviewed(
         elif isinstance(item, Note):
             review.notes.append(item)
         elif item not in judged:
-            result = _result(context, judged)
+            try:
+                result = _result(context, judged)
+            except _COSTS_ONE_FORMULA:
+                result = context.unjudged("its expressions could not be evaluated", UNDECIDED)
             is_silenced = steering.silences(item, result.where)
             review.results.append(context.unjudged("a comment silences it") if is_silenced else result)
         if advance:
