@@ -43,7 +43,7 @@ Destination = Annotated[
 ]
 Sections = Annotated[
     list[str] | None,
-    typer.Option("--sections", metavar="NAME,...", help="Only these sections, as in mean,acf,summary."),
+    typer.Option("--sections", metavar="NAME,...", help="Only these, as in moments,forecasts,summary."),
 ]
 Omit = Annotated[list[str] | None, typer.Option("--omit", metavar="NAME,...", help="Leave these sections out.")]
 Detail = Annotated[str, typer.Option("--detail", metavar="LEVEL", help="full, brief, or formulas for a sheet of them.")]
