@@ -14,9 +14,11 @@ from derive.claims.dots import filled
 from derive.claims.nodes import OUTSIDE, PLUS_OR_MINUS, Coefficient, OverRoots, Series
 from derive.claims.ranges import Ranges, read_ranges
 from derive.model import Model
+from derive.notation.dummies import season_and_date
 from derive.notation.expressions import WORDS, ExpressionReader
 from derive.notation.reader import FUNCTIONS, LAG, Reader
 from derive.notation.syntax import Dots, Group, Name, Node, Number, Power, Product, Statement, Sum
+from derive.theory.deterministic import dummy, period_of
 
 
 @dataclass(frozen=True)
@@ -247,7 +249,16 @@ class FormulaReader(ExpressionReader):
             return PLUS_OR_MINUS
         if node.text in ("indicator", "I") and any(isinstance(part, Statement) for part in node.walk()):
             return self._indicator(node.subscript or node)
-        return self._defined(node, ()) if self._key(node, 0) in self.definitions else super().name(node)
+        if self._key(node, 0) in self.definitions:
+            return self._defined(node, ())
+        return super().name(node) if (season := self._dummy(node)) is None else season
+
+    def _dummy(self, node: Name) -> sp.Expr | None:
+        """Read a seasonal dummy of the model, at any date."""
+        found, period = season_and_date(node), period_of(self._model.intercept)
+        if found is None or not 1 <= found[0] <= period > 1 or node.text != self._model.letters.dummy:
+            return None
+        return dummy(self._index(found[1]), found[0], period)
 
     def apply(self, head: Name, argument: Node) -> sp.Expr | None:
         if not isinstance(argument, Group):
@@ -315,7 +326,7 @@ class FormulaReader(ExpressionReader):
         key = self._key(head, len(arguments))
         definition = self.definitions[key]
         others = {name: found for name, found in self.definitions.items() if name != key}
-        inner = type(self)(definition.source, self._model, others)
+        inner = type(self)(definition.source, self._model, others, self._nudges)
         given = [*subscripts(head), *arguments][len(subscripts(head)) + len(arguments) - len(definition.letters) :]
         for letter, node in zip(definition.letters, given, strict=True):
             is_variable = _is_polynomial(definition) and node in arguments and self._holds_variable(node)
@@ -328,6 +339,7 @@ class FormulaReader(ExpressionReader):
                 self.assume(f"{self.text(head)} is not negative")
         self.findings.assumed |= inner.findings.assumed
         self.findings.doubts |= inner.findings.doubts
+        self.findings.decimals |= inner.findings.decimals
         return value
 
     def _holds_variable(self, node: Node) -> bool:

@@ -16,6 +16,7 @@ from derive.claims.spellings import HATS, ClaimReader, Polynomials
 from derive.claims.statements import Chain, chains_of, parsed
 from derive.errors import ArmaError
 from derive.inference.catalogue import CALLED
+from derive.letters import spelling_key
 from derive.model import Model
 from derive.notation.syntax import Dots, Node, Statement
 from derive.verify.centring import centred
@@ -185,6 +186,7 @@ def _with_orders(ranges: Ranges, orders: Mapping[sp.Symbol, sp.Expr]) -> Ranges:
 
 def _with_values(side: sp.Expr, values: Mapping[sp.Symbol, sp.Expr]) -> sp.Expr:
     """Put in the values that stand beside a claim. An indexed coefficient must be a given one to take its value."""
-    if side.has(Coefficient):
+    families = {spelling_key(symbol.name).split("_")[0] for symbol in values}
+    if any(coefficient.args[0].name in families for coefficient in side.atoms(Coefficient)):
         raise ArmaError("it gives values to coefficients that it also indexes")
     return side.xreplace(values)

@@ -73,8 +73,10 @@ def likely_slip(claims: list[Claim], claim: Claim, place: Place, failure: Failur
     link = claim.read(place).link
     if link.relation != "=":
         return None, None
-    convention = next((slip for slip, model in other_models(link.model) if _holds_under(claim, place, model)), None)
-    later = None if convention or link.sides.has(sp.Piecewise) else holds_only_from(link)
+    convention = next(
+        (slip for slip, model in other_models(link.model) if _holds_under(claim, place, model, failure)), None
+    )
+    later = None if convention or link.has_cases else holds_only_from(link)
     if later is not None and all(0 <= n < later for n in failure.indices.values()):
         return f"it holds only from {link.indices[0]} = {later} on", None
     deadline = time.monotonic() + _EDITING_SECONDS
@@ -98,9 +100,13 @@ def _is_quantity(side: sp.Expr) -> bool:
     return isinstance(side, formal.Formal | AppliedUndef) and not isinstance(side, Series)
 
 
-def _holds_under(claim: Claim, place: Place, model: Model) -> bool:
+def _holds_under(claim: Claim, place: Place, model: Model, failure: Failure) -> bool:
     try:
-        found = sampled(claim.read(place, model=model).link.starting_at(1), 3, 14, 6)
+        link = claim.read(place, model=model).link
+        point = {symbol: failure.parameters[symbol] for symbol in model.parameters if symbol in failure.parameters}
+        if failure_at(link, point, failure.indices) is not None:
+            return False
+        found = sampled(link.starting_at(1), 3, 14, 6)
     except ArmaError:
         return False
     return found.failure is None and found.held > 0

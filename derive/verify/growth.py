@@ -28,7 +28,7 @@ from derive.claims.nodes import Coefficient, OverRoots, Series, as_series
 from derive.errors import ArmaError
 from derive.model import Model
 from derive.notation.reader import LAG
-from derive.theory.deterministic import degree_of, period_of
+from derive.theory.deterministic import degree_of, dummy_parts, period_of
 from derive.theory.lags import all_numbers, ar_polynomial, ma_polynomial
 from derive.theory.stability import is_stable
 from derive.verify.operators import applied
@@ -198,6 +198,9 @@ class _Walk:
             return Counter({sp.S.One: 2 if self._slope(self._linear(expr)) else 1})
         if expr.is_Pow and not expr.base.free_symbols & self._indices and not expr.base.has(AppliedUndef):
             return Counter({expr.base ** self._slope(self._linear(expr.exp)): 1})
+        if (season := dummy_parts(expr)) is not None:
+            self.period = lcm(self.period, season[2] * self._slope(season[0]).q)
+            return _CONSTANT
         if isinstance(expr, OverRoots):
             return self._over_roots(*expr.args)
         if isinstance(expr, sp.cos | sp.sin):

@@ -140,7 +140,7 @@ def _with_range(link: Link) -> Finding:
         # A lag cannot reach back before the first date.
         found = _decided(replace(link, mask=sp.And(link.mask, lags[0] < link.model.t)).starting_at(1))
         return replace(found, assumed=(f"1 <= {lags[0]} < {link.model.t}",)) if found.verdict == VERIFIED else found
-    later = holds_only_from(link) if found.verdict == REFUTED and not link.sides.has(sp.Piecewise) else None
+    later = holds_only_from(link) if found.verdict == REFUTED and not link.has_cases else None
     if later is not None and found.failure is not None and any(abs(n) >= later for n in found.failure.indices.values()):
         return found
     # A sequence that dies out agrees with many wrong formulas in the end.

@@ -55,6 +55,7 @@ class Link:
     reals: tuple[sp.Symbol, ...] = ()
     real_range: sp.Basic = sp.true
     is_centred: bool = False
+    has_cases: bool = False
 
     @property
     def process(self) -> Model:
@@ -81,7 +82,7 @@ class Link:
 
 def index_letters(sides: sp.Tuple, ranges: Ranges, model: Model) -> set[sp.Symbol]:
     """Return the letters that stand for a lag, a date, a count or a frequency somewhere in a chain or its range."""
-    places = [arg for x in sides.atoms(AppliedUndef, Coefficient) for arg in x.args]
+    places = [arg for x in sides.atoms(AppliedUndef, Coefficient, sp.KroneckerDelta) for arg in x.args]
     for node in sides.atoms(formal.Formal):
         count = 2 if isinstance(node, Series | formal.Covariance | formal.Correlation) else isinstance(node, MOMENTS)
         places += [] if isinstance(node, formal.ArPolynomial | formal.MaPolynomial | OverRoots) else node.args[count:]
@@ -128,6 +129,7 @@ def link_between(
         raise ArmaError("a side with two signs is not judged")
     if unknown:
         raise UnknownSymbol(f"unknown symbol {unknown[0]}")
+    written = sides
     sides, anchor = _anchored(_dated(with_plain_sums(_with_slopes(sides, model), model), model), model, ranges)
     frequencies = (sp.Tuple(*sides.atoms(formal.Spectrum)).free_symbols | _angles(sides)) - set(model.parameters)
     reals = frequencies | (_real_arguments(sides) - set(model.parameters))
@@ -158,9 +160,10 @@ def link_between(
         tuple(frequencies),
         sp.And(*on_indices),
         frozenset((ranges.signed | (sized - ranges.bounded)) & indices),
-        frozenset(index for index in indices - ranges.bounded if not _has_case_for_zero(sides, index)),
+        frozenset(index for index in indices - ranges.bounded if not _has_case_for_zero(written, index)),
         tuple(c for c in ranges.conditions if c.free_symbols and c.free_symbols <= set(model.parameters)),
         frozenset(ranges.universal & indices),
+        has_cases=written.has(sp.Piecewise),
         reals=tuple(sorted(reals, key=str)),
         real_range=sp.And(*(c for c in ranges.conditions if c.free_symbols & (reals - frequencies))),
     )

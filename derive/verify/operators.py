@@ -33,6 +33,8 @@ def applied(expr: sp.Expr, model: Model) -> sp.Expr:
         if expr.is_Mul and any(x.has(LAG) and not x.has(AppliedUndef) for x in expr.args):
             raise ArmaError("it is not clear which factor the lag operator acts on")
         return expr.func(*(applied(arg, model) for arg in expr.args))
+    if any(weight.has(LAG) and weight.has(model.t) for weight in linear_parts(expr)[0].values()):
+        raise ArmaError("it is not clear whether the lag operator acts on a weight that changes with time")
     weights, constant = linear_parts(as_operator(expr))
     terms = []
     for variable, weight in (*weights.items(), (None, constant)):

@@ -35,10 +35,10 @@ class Proof:
 
 
 def proved(link: Link) -> Proof:
+    if (link.indices or link.model.d != 0) and _sums_match(link):
+        return Proof("the sides agree term by term")
     if not link.indices:
         return Proof("the difference reduces to zero") if _holds_at(link, {}) else Proof(suspect={})
-    if _sums_match(link):
-        return Proof("the sums agree term by term")
     try:
         places = _deciding_places(link)
     except Irregular:

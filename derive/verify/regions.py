@@ -5,6 +5,7 @@ each. So one exact point from each cell decides it. This is complete for up to t
 rational point. Otherwise it reaches the open cells, which is enough for a statement that holds on a closed set.
 """
 
+import random
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import combinations, pairwise, product
@@ -13,6 +14,7 @@ import sympy as sp
 
 _MAX_SYMBOLS = 3
 _MAX_DEGREE = 24
+_SIMPLE_POINTS = 150
 
 
 @dataclass(frozen=True)
@@ -30,6 +32,10 @@ class _TooHard(Exception):
 def decided(statement: sp.Basic) -> Decision:
     symbols, complete = sorted(statement.free_symbols, key=str), [True]
     try:
+        # Beyond two parameters the cells take long to find, and most wrong statements fail at a simple point.
+        for point in _simple_points(symbols) if len(symbols) > 2 else ():
+            if _truth(statement, point) is sp.false:
+                return Decision(point)
         polynomials = _boundaries(statement, symbols)
         failures = [point for point in _cells(polynomials, symbols, complete) if _truth(statement, point) is sp.false]
     except (_TooHard, sp.PolynomialError):
@@ -37,6 +43,13 @@ def decided(statement: sp.Basic) -> Decision:
     if failures:
         return Decision(min(failures, key=lambda point: sum(abs(x.p) + x.q for x in point.values())))
     return Decision(None, "all" if complete[0] and len(symbols) <= 2 else "open")
+
+
+def _simple_points(symbols: Sequence[sp.Symbol]) -> Iterator[dict[sp.Symbol, sp.Expr]]:
+    draw = random.Random(0)
+    for number in range(_SIMPLE_POINTS):
+        reach = (6, 9, 15)[number % 3]
+        yield {symbol: sp.Rational(draw.choice([-1, 1]) * draw.randint(1, reach), 10) for symbol in symbols}
 
 
 def _truth(statement: sp.Basic, point: dict[sp.Symbol, sp.Expr]) -> sp.Basic:

@@ -12,6 +12,7 @@ LONG = "ARFIMA(1,d,1)"
 DEVIATION = r"x_t = y_t - \mu_t"
 LIKELIHOODS = [r"\ell(n) = loglik(n)", "S(n) = css(n)", r"\ell_c(n) = conditional_loglik(n)"]
 CUBIC = r"\chi(\lambda) = \lambda^3 - \phi_1 \lambda^2 - \phi_2 \lambda - \phi_3"
+SEASONS = "y_t = a + b Q_{1,t} + c Q_{2,t} + e_t"
 WAVE = [r"r = \sqrt{-\phi_2}", r"\omega_0 = \arccos(\phi_1/(2 r))", r"B = \frac{\phi_1}{2 r \sin(\omega_0)}"]
 SLOPE = "z_{a,t} = slope(a, t)"
 INFORMATION = "I(a, b) = information(a, b)"
@@ -65,6 +66,8 @@ SIGNED = [
     (LONG, (), r"e_t = «+-»(y_t - \mu + \sum_{j=1}^\infty \pi_j (y_{t-j} - \mu))"),
     (LONG, (), r"\sum_{j=0}^\infty \psi_j z^j = \frac{1 + \theta z}{(1 - \phi z)(1 - z)^{«+-»d}}"),
     (LONG, (), r"MSE(h) = «+-»E[(y_{t+h} - \hat y_{t+h|t})^2]"),
+    ("ARFIMA(1,d,0)", (), r"\rho(k) = «+-»Cov(y_t, y_{t-k})/\gamma(0)"),
+    (SEASONS, (), r"\hat y_{t+h|t} = a + b Q_{1,t«+-»h} «+-» c Q_{2,t+h}, h \ge 1"),
     ("(1 - L)^{0.3} x_t = e_t", (), r"x_t = (1 - L)^{«-+»0.3} e_t"),
     (AR1, (), r"\gamma(h) = \sum_{j,l=0}^\infty \phi^j («+-»\phi)^l Cov(e_{t-j}, e_{t+h-l}), h \ge 0"),
     (AR1, (), r"\gamma(s) = Cov(\phi^s y_{t-s} «+-» \sum_{m=0}^{s-1} \phi^m e_{t-m}, y_t) - (1 - \phi^s) \gamma(0)"),
@@ -112,6 +115,7 @@ def test_a_claim_must_hold_on_every_solution_of_its_condition():
         (LONG, (), r"e_t = \sum_{j=0}^\infty \pi_j y_{t-j}"),
         (TREND, (), r"y_t - (a + b t)/(1 - \phi) = \sum_{j=0}^\infty \phi^j e_{t-j}"),
         (AIRLINE, (), r"MSE(h) = \sigma^2 \sum_{j=0}^{h-1} \psi_j^2 + \sum_{j=90}^h 1, h \ge 1"),
+        (AR1, (), r"L (t y_t) = t y_{t-1}"),
         (AR1, (), r"\rho(1) = \phi, (1 - \phi)^2 = 1 - \phi^2"),
         ("AR(2)", r"a = \phi_1 + \phi_2", r"\psi_1 = \phi_1, a - \phi_1 = 0"),
         ("AR(2)", (), r"\psi_2 = 1, \phi_1^2 + \phi_2^2 = 1"),
@@ -134,6 +138,25 @@ def test_a_lag_polynomial_may_be_one_factor_or_all_of_them():
 def test_a_sum_whose_letter_is_used_after_it_is_not_refuted():
     found = check(AR1, r"\sum_{t=2}^T y_t = \sum_{t=2}^T \phi y_{t-1} + e_t")
     assert found.verdict == "undecided" and "cover the terms after it" in found.reason
+
+
+def test_a_lag_left_unsaid_does_not_reach_back_before_a_walk_starts():
+    claim = r"E[(\sum_{j=0}^{t-1} e_{t-j}) (\sum_{j=0}^{t-1-k} e_{t-k-j})] = (t - k) \sigma^2"
+    assert check("y_t = y_{t-1} + e_t, y_0 = 0", claim).verdict != "refuted"
+
+
+def test_a_rounded_definition_is_allowed_its_rounding():
+    model = "y_t = 0.5 y_{t-1} + 0.2 y_{t-2} + e_t"
+    assert check(model, r"\gamma_0 = a \sigma^2", define="a = 1.709")
+    assert check(model, r"\gamma_0 = a \sigma^2", define="a = 1.719").verdict == "refuted"
+
+
+def test_a_value_for_the_noise_leaves_indexed_coefficients_alone():
+    assert check("MA(2)", r"\gamma_0 = 4 \sum_{j=0}^2 \theta_j^2, \gamma_k = 4 \theta_k, k = 2", values={"sigma": 2})
+
+
+def test_a_wrong_region_in_three_parameters_is_refuted():
+    assert check("AR(3)", r"stationary \Rightarrow \phi_1 + \phi_2 - \phi_3 < 1").verdict == "refuted"
 
 
 def test_one_angle_is_not_taken_for_every_frequency():
