@@ -30,8 +30,9 @@ class MomentReader(FormulaReader):
     def _respelled(self, node: Name) -> Name:
         """Read Y for y, and the other way round."""
         letters = self._model.letters
-        # A capital E is an expectation, and not the shock e.
-        own = {letter.swapcase(): letter for letter in (letters.series, *[letters.shock] * (letters.shock in "wWzZ"))}
+        # A capital E is an expectation, and a z with no date is a variable.
+        is_free = letters.shock in ("w", "W") or (letters.shock in ("z", "Z") and node.subscript is not None)
+        own = {letter.swapcase(): letter for letter in (letters.series, *[letters.shock] * is_free)}
         is_other_case = node.text in own and node.text not in self._model.names and not self._parameter(node)
         return replace(node, text=own[node.text]) if is_other_case else node
 

@@ -16,6 +16,7 @@ from derive.documents.results import Result
 from derive.verify.verdict import REFUTED, VERIFIED, Failure, Verdict
 
 _MOST_READINGS = 40
+_OF_A_STATIONARY_SERIES = re.compile(r"gamma|rho|omega|[γρω]|phi_\{(\w+),?\s*\1\}")
 _HOLDS_LATER = re.compile(r"holds only for (\w+ >= [0-9]+)")
 
 
@@ -25,7 +26,12 @@ def likeliest_model(context: Context, draft: Draft) -> tuple[Known, Look] | None
     cued = list(scope.cued(draft))
     earlier = [known for known in scope.history[::-1] if known not in cued] * (not scope.is_pinned)
     candidates = [*cued, *earlier, *_symbolic_form(context, draft)]
-    for known in sorted(candidates, key=lambda known: (known not in cued, is_borrowed(context, draft, known))):
+    needs_stationarity = _OF_A_STATIONARY_SERIES.search(draft.chain.text) is not None
+
+    def rank(known: Known) -> tuple[bool, ...]:
+        return known not in cued, is_borrowed(context, draft, known), needs_stationarity and known in scope.differenced
+
+    for known in sorted(candidates, key=rank):
         look = context.look(draft, known)
         if look.fits and (known in cued or look.used(known.model)):
             return _closest_in_list(context, draft, cued, known) or (known, look)

@@ -24,6 +24,7 @@ class Meaning:
     is_lasting: bool = False
     # Its place among the items of the document.
     at: int = 0
+    time: str = "t"
 
     @property
     def has_arguments(self) -> bool:
@@ -31,7 +32,7 @@ class Meaning:
 
     @property
     def is_dated(self) -> bool:
-        return re.match(r"[^=]*_\s*\{?\s*[tT]\}?\s*=", self.text) is not None
+        return re.match(rf"[^=]*_\s*\{{?\s*(?:[tT]|{re.escape(self.time)})\}}?\s*=", self.text) is not None
 
     def is_in(self, model: Model) -> bool:
         """Return whether the symbol is this model's series, or one of its parameters."""
@@ -61,6 +62,10 @@ class Definitions:
 
     def add(self, meaning: Meaning) -> None:
         self.meanings[meaning.key] = meaning
+
+    def withdraw(self, key: str) -> None:
+        if key in self.meanings and not self.meanings[key].is_lasting:
+            del self.meanings[key]
 
     def turn_to(self, owner: Hashable, keeps: bool = False) -> None:
         """Put aside what held for the last model alone, unless this `keeps` it, and take up what held for this one."""

@@ -122,6 +122,7 @@ def _equation(context: Context, draft: Draft) -> Result | None:
         result = claims.judged_claim(context, draft, old, is_derived=True)
         if kinship is Kinship.TRANSFORMED:
             equations.take_up(context, draft, known, is_variant=True)
+            scope.differenced |= {old} if old.name.d != "0" else set()
         if not known.is_endless or result.verdict.verdict == VERIFIED or old.model.d != 0:
             scope.history += [known] * known.is_endless
             return result

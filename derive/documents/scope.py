@@ -43,6 +43,8 @@ class Scope:
     is_pinned: bool = False
     # The model whose series the text has been seen to take with mean zero.
     centred: Known | None = None
+    # The integrated models whose differences have been given a model of their own.
+    differenced: set[Known] = field(default_factory=set)
     # For the ARMA form of a sampled or summed series, the same series in the parameters that it was made from.
     twins: dict[Known, Known] = field(default_factory=dict)
 

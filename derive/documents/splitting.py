@@ -100,7 +100,7 @@ def relations_in(body: Traced) -> list[Relation]:
             listed = relation.sides
             if last:
                 last.precedes_arrow = relation.follows_arrow
-        elif last and listed and marks == {"comma"} and is_range(f"{_subject(last, listed)} = {text.text}"):
+        elif last and listed and marks == {"comma"} and _is_next_in_list(_subject(last, listed), text.text):
             listed[-1] = listed[-1] + ", " + text
         elif last and is_range(text.text) and ("every" in marks or EVERY.search(segment.words)):
             last.conditions.append(text)
@@ -114,6 +114,11 @@ def relations_in(body: Traced) -> list[Relation]:
 
 def _subject(last: Relation, listed: list[Traced]) -> str:
     return last.sides[0].text if listed is last.sides else listed[-1].text
+
+
+def _is_next_in_list(subject: str, text: str) -> bool:
+    """In "k > 0, k prime" the second k starts a condition of its own."""
+    return is_range(f"{subject} = {text}") and not (text.isalpha() and subject.lstrip("|").startswith(text))
 
 
 def _is_only_words(text: str) -> bool:
@@ -169,7 +174,7 @@ def _is_prose(mark: re.Match[str], segment: str) -> bool:
         return False
     if re.search(r"\s|[^\x00-\x7f]", words) or re.fullmatch(_CONNECTIVES, words, re.IGNORECASE) or not words:
         return words.strip() not in ("Var", "var", "Cov", "cov", "Corr", "corr", "E")
-    is_used = re.match(rf"\s*(?:[(\[_^{{&]|\\left|\\[bB]ig|\\\{{|{_RELATION})", mark.string[mark.end() :])
+    is_used = re.match(rf"\s*(?:[(\[_^{{]|\\left|\\[bB]ig|\\\{{|&?\s*{_RELATION})", mark.string[mark.end() :])
     return len(words) > 3 and not is_used
 
 

@@ -4,6 +4,8 @@ import re
 from collections.abc import Iterator
 from dataclasses import replace
 
+import sympy as sp
+
 from derive.documents import claims, cues, relevance
 from derive.documents.context import Context
 from derive.documents.definitions import Meaning, meaning_of
@@ -24,6 +26,7 @@ def meaning_in(context: Context, entry: Entry, draft: Draft, known: Known) -> Me
     meaning, series = _stated(entry), known.model.letters.series
     if meaning is None or not entry.relation.is_equation or meaning.letter in _KEEP_THEIR_MEANING:
         return None
+    meaning = replace(meaning, at=context.at, time=known.model.letters.time)
     # The reader takes y for any series, unless the text makes it from that series.
     is_new_series = meaning.letter == "y" != series.lower() and meaning.is_dated and "y" not in meaning.uses
     is_unknown = look_at(draft, known.subjects[-1], ()).unknown[0] or (is_new_series and series in meaning.uses)
@@ -34,10 +37,18 @@ def meaning_in(context: Context, entry: Entry, draft: Draft, known: Known) -> Me
     look = look_at(
         draft, known.subjects[-1], context.definitions.needed_by(meaning.uses, known.model, without=meaning.key)
     )
-    if look.sides[1] is None or (look.unknown[1] and not meaning.has_arguments):
+    if look.sides[1] is None or (look.unknown[1] and not (meaning.has_arguments or _has_only_a_lag(look, known))):
+        # Whatever the symbol means now, it no longer means what it did.
+        if not meaning.has_arguments:
+            context.definitions.withdraw(meaning.key)
         return None
     is_general = is_quantity(look.sides[1]) and not look.sides[1].free_symbols & set(known.model.dynamic_parameters)
-    return replace(meaning, is_lasting=is_general and meaning.has_arguments and not meaning.is_dated, at=context.at)
+    return replace(meaning, is_lasting=is_general and meaning.has_arguments and not meaning.is_dated)
+
+
+def _has_only_a_lag(look: Look, known: Known) -> bool:
+    body = sp.Tuple(look.sides[1])
+    return all(re.fullmatch("[h-n]|tau", symbol.name) for symbol in body.free_symbols - set(known.model.parameters))
 
 
 def _stated(entry: Entry) -> Meaning | None:

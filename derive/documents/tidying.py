@@ -40,6 +40,9 @@ _RESPELLED = {
     r"(?<!\\)\\_": "_",
     r"(?<!\\)\\\*": "*",
     r"[，、]": ",",
+    r"\\(?:text|mathrm|operatorname)\s*\{\s*mod\s*\}|\\mod(?![a-zA-Z])": r" \bmod ",
+    r"(?<=[h-n])\s*(?:\\[,; ]\s*)?\\(?:text|mbox)\{\s*(?:is )?(?:even|pair|par|gerade)[\s.,]*\}": r" \bmod 2 = 0 ",
+    r"(?<=[h-n])\s*(?:\\[,; ]\s*)?\\(?:text|mbox)\{\s*(?:is )?(?:odd|impair|impar|ungerade)[\s.,]*\}": r" \bmod 2 = 1 ",
     r"(?<=E_\{)\s*[tT]\s*=(?=\s*[0-9]+\s*\})": " ",
     r"\\(?:mathbb|mathbf|mathrm|mathsf)\s*(?:\{V\}|V)(?:ar|AR)(?![a-zA-Z])|\\text\{[vV]ariance\}": r"\Var ",
     # What macros usually mean, where the file that defines them is missing.
