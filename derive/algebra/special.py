@@ -19,6 +19,27 @@ def in_normal_form(expr: sp.Expr) -> sp.Expr:
     return with_sums_written_out(expr).replace(sp.gamma, _shifted_gamma).replace(sp.log, _split_log)
 
 
+def with_plain_roots(expr: sp.Expr) -> sp.Expr:
+    """Take out of each square root what is sure to be positive, and multiply out the rest.
+
+    >>> a, s = sp.Symbol("a"), sp.Symbol("s", positive=True)
+    >>> with_plain_roots(sp.sqrt(4 * s**2 * (a + 1) ** 2 - 4 * s**2))
+    2*s*sqrt(a**2 + 2*a)
+    """
+
+    def plain(power: sp.Pow) -> sp.Expr:
+        field = Field([power.base])
+        top, bottom = field(power.base).numerator, field(power.base).denominator
+        if not top or not bottom.is_constant() or not all(generator.is_Symbol for generator in field.generators):
+            return power
+        size, rest = sp.Poly(field(power.base).expression(), *field.generators).primitive()
+        powers = zip(field.generators, rest.terms_gcd()[0], strict=True)
+        outside = size * sp.Mul(*(symbol**times for symbol, times in powers if symbol.is_positive))
+        return outside**power.exp * sp.expand(size * rest.as_expr() / outside) ** power.exp
+
+    return expr.replace(lambda x: x.is_Pow and x.exp.is_Rational and x.exp.q == 2 and bool(x.base.free_symbols), plain)
+
+
 def with_powers_named(expr: sp.Expr) -> sp.Expr:
     """Give x**d a name, in which x**(1 - d) and x**(2 d) are then rational."""
     names: dict[tuple[sp.Expr, sp.Expr], sp.Dummy] = {}

@@ -20,7 +20,6 @@ from derive.verify.verdict import REFUTED, UNDECIDED, VERIFIED, Finding
 # Makes the same link under another model, which changes what its letters mean.
 Relink = Callable[..., Link]
 
-_FAR = 40
 _EVEN = (formal.Acovf, formal.Acf, formal.Covariance, formal.Correlation)
 _NEED_INVERTIBILITY = (formal.Pi, formal.Forecast, formal.ForecastError, formal.Mse, formal.Called)
 
@@ -167,7 +166,7 @@ def holds_only_from(link: Link) -> int | None:
 def _decided(link: Link) -> Finding:
     if link.relation != "=" and all(isinstance(x, Coefficient) for x in link.sides.atoms(formal.Formal)):
         return Finding(UNDECIDED, "it is a condition on the parameters; to judge it, write: stationary iff ...")
-    reach = _FAR // len(link.indices or [0]) ** 2
+    reach = link.reach
     found = sampled(link, 1, reach, 4)
     if found.failure is None and (not found.held or _depends_on_signs(link)):
         found = sampled(link, 2, reach, 4)

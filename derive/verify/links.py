@@ -27,6 +27,7 @@ from derive.verify.verdict import Assignment
 
 _SIZE_LETTERS = ("T", "n", "N")
 _MAX_INDICES = 3
+_FAR, _FARTHEST = 40, 400
 
 
 @dataclass(frozen=True)
@@ -65,6 +66,19 @@ class Link:
     @property
     def sides(self) -> sp.Tuple:
         return sp.Tuple(self.left, self.right)
+
+    @property
+    def reach(self) -> int:
+        """How far the indices are searched: some way past the numbers in the range, if there is one index."""
+        if len(self.indices) != 1:
+            return _FAR // max(len(self.indices), 1) ** 2
+        largest = max((int(abs(number)) for number in self.mask.atoms(sp.Integer)), default=0)
+        return max(_FAR, min(largest + _FAR // 2, _FARTHEST))
+
+    @property
+    def divides_by_index(self) -> bool:
+        varying = {*self.indices, *(series.args[1] for series in self.sides.atoms(Series))}
+        return any(not p.exp.is_nonnegative and p.base.free_symbols & varying for p in self.sides.atoms(sp.Pow))
 
     def starting_at(self, least: int) -> "Link":
         """Return the link for the unsaid indices from `least` on."""

@@ -18,8 +18,8 @@ _LAGS_TRIED = 30
 
 def in_weighted_shocks(sides: list[sp.Expr], model: Model) -> list[sp.Expr]:
     """Return each side as a constant, plus the first weighted shock at which the two differ, if they do."""
-    if model.intercept != 0 or model.formulas.innovations is not model.formulas:
-        raise ArmaError("with long memory, identities are judged only about the mean of an invertible model")
+    if model.intercept != 0:
+        raise ArmaError("with long memory, identities are judged only about the mean")
     (base,) = {x.args[0].as_coeff_Add()[1] for side in sides for x in side.atoms(AppliedUndef)}
     constants, filters = zip(*(_filter(side, model) for side in sides), strict=True)
     gaps = {power: filters[0][power] - filters[1][power] for power in _POWERS}

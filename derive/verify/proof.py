@@ -1,6 +1,7 @@
 """Proves an equation for all values of the parameters and the whole range of its indices."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import product
 from math import prod
@@ -10,12 +11,13 @@ from sympy.core.function import AppliedUndef
 
 from derive.algebra.field import Field, TooLarge
 from derive.algebra.identity import Evidence, vanishes
-from derive.algebra.special import in_normal_form, with_powers_named
+from derive.algebra.special import in_normal_form, with_plain_roots, with_powers_named
 from derive.algebra.substitution import substituted
 from derive.errors import ArmaError
 from derive.theory.deterministic import by_season
 from derive.verify.growth import Irregular, bound
 from derive.verify.links import Link
+from derive.verify.recursions import follows_from_recursion
 from derive.verify.search import sides_at
 from derive.verify.termwise import matched
 from derive.verify.values import Undefined, Values
@@ -23,6 +25,7 @@ from derive.verify.verdict import Assignment
 
 _MAX_PLACES = 400
 _MAX_TERMS = 2_000
+_SMALL_ORDER = 3
 _CIRCLE = sp.Dummy("z")
 
 
@@ -35,8 +38,13 @@ class Proof:
 
 
 def proved(link: Link) -> Proof:
-    if (link.indices or link.model.d != 0) and _sums_match(link):
-        return Proof("the sides agree term by term")
+    model = link.model
+    if link.indices or model.d != 0 or len(model.ar) + len(model.ma) > _SMALL_ORDER:
+        with suppress(ArmaError, ZeroDivisionError):
+            if follows_from_recursion(link):
+                return Proof("it follows from the definitions and the model's recursion")
+        if _sums_match(link):
+            return Proof("the sides agree term by term")
     if not link.indices:
         return Proof("the difference reduces to zero") if _holds_at(link, {}) else Proof(suspect={})
     try:
@@ -73,8 +81,8 @@ def _is_zero(left: sp.Expr, right: sp.Expr, link: Link) -> bool:
         return not left.has(sp.Float)
     if _are_equal_fractions(left, right):
         return True
-    noise = link.model.noise_parameter
-    difference = (left - right).xreplace({} if noise is None else {noise: sp.Dummy(positive=True)})
+    noises = {part.noise_parameter for part in link.model.components} - {None}
+    difference = with_plain_roots((left - right).xreplace({noise: sp.Dummy(positive=True) for noise in noises}))
     for frequency in link.frequencies:
         difference = _on_the_circle(difference, frequency)
     difference = with_powers_named(difference)

@@ -48,9 +48,7 @@ def matched(link: Link) -> Matched | None:
             sides = sides.xreplace({called: as_series(expand_parts(found.expr))})
     if model.start is None and sides.has(*_FORECASTS, *formal.MOMENTS) and _has_own_shocks(model):
         sides = with_plain_sums(_in_shocks(sides, model), model)
-    if model.d != 0:
-        sides = _in_autocovariances(sides, model)
-    if not (sides.has(Series) or model.d != 0) or sides.has(LAG, sp.oo, OverRoots) or _divides_by_index(link):
+    if not sides.has(Series) or sides.has(LAG, sp.oo, OverRoots) or link.divides_by_index:
         return None
     left, right = (_normal(side, 0) for side in sides)
     return Matched(left, right, first)
@@ -58,11 +56,6 @@ def matched(link: Link) -> Matched | None:
 
 def _has_own_shocks(model: Model) -> bool:
     return model.formulas.can_forecast and model.formulas.innovations is model.formulas
-
-
-def _divides_by_index(link: Link) -> bool:
-    varying = {*link.indices, *(series.args[1] for series in link.sides.atoms(Series))}
-    return any(not p.exp.is_nonnegative and p.base.free_symbols & varying for p in link.sides.atoms(sp.Pow))
 
 
 def _in_shocks(sides: sp.Tuple, model: Model) -> sp.Tuple:
@@ -89,30 +82,6 @@ def _in_shocks(sides: sp.Tuple, model: Model) -> sp.Tuple:
             case formal.Called(args=(word, horizon, *weights)) if word.name in LOSSES:
                 shift = shift_under(LOSSES[word.name], weights, sp.sqrt(variance(horizon)))
                 return written(formal.Forecast(horizon, model.t)) + shift
-        return node
-
-    return sides.replace(lambda node: isinstance(node, formal.Formal), written)
-
-
-def _in_autocovariances(sides: sp.Tuple, model: Model) -> sp.Tuple:
-    """Write second moments of the series by their definitions, since with long memory they may have no formula."""
-
-    def covariance(lag: sp.Expr) -> sp.Expr:
-        lag = sp.expand(lag)
-        return formal.Acovf(-lag if lag.could_extract_minus_sign() else lag)
-
-    def written(node: sp.Basic) -> sp.Basic:
-        match node:
-            case formal.Variance(args=(value,)) if value.func == model.y:
-                return formal.Acovf(0)
-            case formal.Covariance(args=(first, second)) if first.func == second.func == model.y:
-                return covariance(first.args[0] - second.args[0])
-            case formal.Correlation(args=(first, second)) if first.func == second.func == model.y:
-                return covariance(first.args[0] - second.args[0]) / formal.Acovf(0)
-            case formal.Acf(args=(lag,)):
-                return covariance(lag) / formal.Acovf(0)
-            case formal.Acovf(args=(lag,)):
-                return covariance(lag)
         return node
 
     return sides.replace(lambda node: isinstance(node, formal.Formal), written)

@@ -11,7 +11,7 @@ from sympy.core.function import AppliedUndef
 
 from derive import formal
 from derive.algebra.field import Field, Ratio, TooLarge
-from derive.algebra.linear import weights_of_dated
+from derive.algebra.linear import slope_of, weights_of_dated
 from derive.algebra.parts import can_inline, expand_parts, parts_of
 from derive.algebra.polynomials import coefficients_of, divide, in_powers_of, inverse_modulo, multiply
 from derive.algebra.special import with_sums_written_out
@@ -174,20 +174,25 @@ class Values:
         if not (skipped.is_Integer and 0 <= skipped <= MAX_LISTED_TERMS):
             return None
         rest, formulas = term / weights[0], self.model.formulas
-        first = rest.xreplace({counter: sp.S.Zero})
-        variables = [x for x in sp.Mul.make_args(rest) if isinstance(x, AppliedUndef)]
-        if len(variables) == 1 and variables[0].args[0].diff(counter) == -1:
-            others = rest / variables[0]
+        if rest.has(AppliedUndef):
             is_psi = isinstance(weights[0], formal.Psi)
             dies_out = formulas.may_be_stationary if is_psi else sp.false not in formulas.invertibility
-            if others.has(counter, AppliedUndef, formal.Formal) or not dies_out:
+            if not (dies_out and self._runs_back(rest, counter)):
                 return None
-        elif rest.has(AppliedUndef, formal.Formal) or sp.powsimp(rest / LAG**counter).has(counter):
+        elif rest.has(formal.Formal) or sp.powsimp(rest / LAG**counter).has(counter):
             return None
         ma, ar = in_powers_of(LAG, ma_polynomial(formulas.ma)), in_powers_of(LAG, ar_polynomial(formulas.ar))
         whole = (ma / ar * (1 - LAG) ** -self.model.d) ** (1 if isinstance(weights[0], formal.Psi) else -1)
         head = sp.Add(*(self._value(weights[0].func(lag)) * LAG**lag for lag in range(skipped)))
-        return (whole - head) / LAG**skipped * first
+        return (whole - head) / LAG**skipped * self._value(substituted(rest, {counter: sp.S.Zero}))
+
+    def _runs_back(self, expr: sp.Expr, counter: sp.Symbol) -> bool:
+        """Return whether a linear expression is the same one a date earlier at each step of the counter."""
+        parts = weights_of_dated(expr)
+        if parts is None or any(weight.has(counter, self.model.t, LAG) for weight in parts.values()):
+            return False
+        constant = parts.pop(sp.S.One, sp.S.Zero)
+        return (constant == 0 or self.model.d == 0) and all(slope_of(x.args[0], counter) == -1 for x in parts)
 
 
 def _over_roots(term: sp.Expr, root: sp.Symbol, polynomial: sp.Expr) -> sp.Expr:

@@ -2,8 +2,11 @@
 
 import pytest
 
-from derive import ARMA, check, evaluate
+from derive import ARMA, check, evaluate, parse_model
 from derive.verify.checking import examined
+from derive.verify.claim import Claim, Place
+from derive.verify.recursions import follows_from_recursion
+from derive.verify.subjects import Subject
 
 AR1 = r"y_t = \phi y_{t-1} + e_t"
 AIRLINE = r"(1 - L)(1 - L^{12}) y_t = c + (1 + \theta L)(1 + \Theta L^{12}) e_t"
@@ -13,6 +16,7 @@ DEVIATION = r"x_t = y_t - \mu_t"
 LIKELIHOODS = [r"\ell(n) = loglik(n)", "S(n) = css(n)", r"\ell_c(n) = conditional_loglik(n)"]
 CUBIC = r"\chi(\lambda) = \lambda^3 - \phi_1 \lambda^2 - \phi_2 \lambda - \phi_3"
 SEASONS = "y_t = a + b Q_{1,t} + c Q_{2,t} + e_t"
+WEEKLY = r"(1 - \phi L)(1 - \Phi L^{52}) y_t = e_t + \theta e_{t-1}"
 WAVE = [r"r = \sqrt{-\phi_2}", r"\omega_0 = \arccos(\phi_1/(2 r))", r"B = \frac{\phi_1}{2 r \sin(\omega_0)}"]
 SLOPE = "z_{a,t} = slope(a, t)"
 INFORMATION = "I(a, b) = information(a, b)"
@@ -68,6 +72,12 @@ SIGNED = [
     (LONG, (), r"MSE(h) = «+-»E[(y_{t+h} - \hat y_{t+h|t})^2]"),
     ("ARFIMA(1,d,0)", (), r"\rho(k) = «+-»Cov(y_t, y_{t-k})/\gamma(0)"),
     (SEASONS, (), r"\hat y_{t+h|t} = a + b Q_{1,t«+-»h} «+-» c Q_{2,t+h}, h \ge 1"),
+    (WEEKLY, (), r"\rho_k = \phi \rho_{k-1} + \Phi \rho_{k-52} «-+» \phi \Phi \rho_{k-53}, k \ge 53"),
+    (WEEKLY, (), r"E[e_{t-j} y_t] = «+-»\sigma^2 \psi_j, j \ge 0"),
+    ("ARMA(7,2)", (), r"\gamma_2 = \sum_{i=1}^7 \phi_i \gamma_{2-i} «+-» \theta_2 \sigma^2"),
+    ("ARMA(7,2)", (), r"\phi_{2,2} = \frac{\rho_2 «-+» \rho_1^2}{1 - \rho_1^2}"),
+    ("ARMA(7,2)", (), r"\hat y_{t+h|t} = «+-»c + \sum_{i=1}^7 \phi_i \hat y_{t+h-i|t}, h \ge 3"),
+    ("(1 - L)^{0.3} x_t = e_t + 2 e_{t-1}", (), r"x_t = «+-»\sum_{j=0}^\infty \psi_j e_{t-j}"),
     ("(1 - L)^{0.3} x_t = e_t", (), r"x_t = (1 - L)^{«-+»0.3} e_t"),
     (AR1, (), r"\gamma(h) = \sum_{j,l=0}^\infty \phi^j («+-»\phi)^l Cov(e_{t-j}, e_{t+h-l}), h \ge 0"),
     (AR1, (), r"\gamma(s) = Cov(\phi^s y_{t-s} «+-» \sum_{m=0}^{s-1} \phi^m e_{t-m}, y_t) - (1 - \phi^s) \gamma(0)"),
@@ -157,6 +167,29 @@ def test_a_value_for_the_noise_leaves_indexed_coefficients_alone():
 
 def test_a_wrong_region_in_three_parameters_is_refuted():
     assert check("AR(3)", r"stationary \Rightarrow \phi_1 + \phi_2 - \phi_3 < 1").verdict == "refuted"
+
+
+@pytest.mark.parametrize(
+    "claim",
+    [
+        r"\gamma_k = \sum_{i=1}^5 \phi_i \gamma_{k-i}, k \ge %d",
+        r"\psi_k = \sum_{i=1}^5 \phi_i \psi_{k-i}, k \ge %d",
+        r"\pi_{k+3} = -\theta_1 \pi_{k+2} - \theta_2 \pi_{k+1}, k \ge %d",
+        r"\hat y_{t+k|t} = c + \sum_{i=1}^5 \phi_i \hat y_{t+k-i|t}, k \ge %d",
+    ],
+)
+def test_a_recursion_is_not_taken_from_too_early_a_lag(claim):
+    """The prover is asked by itself, since the search for a counterexample would hide its mistake."""
+    subject = Subject(ARMA(5, 2))
+    found = [follows_from_recursion(Claim(claim % first, subject, {}).read(Place(0, 0, 1)).link) for first in (2, 3)]
+    assert found == [False, True]
+
+
+def test_a_summed_series_is_judged_in_the_roots_that_it_is_printed_with():
+    model = parse_model("x_t = x_{t-1} + e_t") + parse_model("z_t = v_t", "v_t ~ WN(0, s^2)")
+    variance = r"v^2 = (2 s^2 + \sigma^2 %s \sigma \sqrt{\sigma^2 + 4 s^2})/2"
+    assert check(model, "MSE(1) = v^2", define=variance % "+")
+    assert check(model, "MSE(1) = v^2", define=variance % "-").verdict == "refuted"
 
 
 def test_one_angle_is_not_taken_for_every_frequency():
