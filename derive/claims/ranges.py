@@ -35,6 +35,10 @@ def read_ranges(reader: Reader, items: Sequence[Node]) -> Ranges:
     listed: list[Node] | None = None
     for item in items:
         item = item.sides[0] if isinstance(item, Statement) and not item.relations else item
+        if isinstance(item, Statement) and is_congruence(item):
+            ranges.conditions.append(_congruence(reader, item))
+            listed = None
+            continue
         match item:
             case Statement(sides=(left, Name(text=kind, subscript=mark)), relations=("in",)) if kind in "ZN":
                 letter = reader.read(left)
@@ -60,6 +64,29 @@ def read_ranges(reader: Reader, items: Sequence[Node]) -> Ranges:
                 raise reader.error("cannot read this as a range or a condition", item)
     _add_lists(ranges, {subject: _values(reader, nodes) for subject, nodes in lists.items()}, reader, items)
     return ranges
+
+
+def is_congruence(statement: Statement) -> bool:
+    return any(_is_mod(node) for node in statement.walk()) and statement.relations in (("=",), ("!=",))
+
+
+def _is_mod(node: Node) -> bool:
+    return isinstance(node, Name) and node.text == "mod"
+
+
+def _congruence(reader: Reader, statement: Statement) -> sp.Basic:
+    """Read k mod 3 = 1, k = 1 mod 3 and k = 1 (mod 3)."""
+    for side, other in (statement.sides, statement.sides[::-1]):
+        factors = side.factors if isinstance(side, Product) else ()
+        match factors:
+            case (value, Group(items=(Product(factors=(word, divisor)),))) | (value, word, divisor) if _is_mod(word):
+                period, gap = reader.read(divisor), reader.read(value) - reader.read(other)
+                gap = -gap if side is statement.sides[1] else gap
+                shift, letters = gap.as_coeff_Add()
+                if period.is_Integer and period > 1 and shift.is_Integer:
+                    relation = sp.Eq if statement.relations == ("=",) else sp.Ne
+                    return relation(sp.Mod(letters, period), -shift % period)
+    raise reader.error("cannot read this as a remainder", statement, "Write it as in k mod 3 = 1.")
 
 
 def _add_ordering(ranges: Ranges, sides: list[sp.Expr], relations: Sequence[str]) -> None:

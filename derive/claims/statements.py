@@ -10,7 +10,7 @@ from sympy.core.function import AppliedUndef
 from derive.claims import spellings
 from derive.claims.layout import statements_of
 from derive.claims.nodes import Coefficient
-from derive.claims.ranges import ORDERINGS
+from derive.claims.ranges import ORDERINGS, is_congruence
 from derive.claims.reader import Definition, subscripts
 from derive.claims.spellings import ClaimReader
 from derive.errors import ArmaError
@@ -35,7 +35,9 @@ def parsed(source: str, model: Model, definitions: Mapping[str, Definition]) -> 
 
 @lru_cache(maxsize=2_048)
 def _parsed(source: str, own: frozenset[str]) -> list[Statement]:
-    return [parse_statement(tokens, source) for tokens in statements_of(source, (*WORDS, *spellings.WORDS, *own))]
+    return [
+        parse_statement(tokens, source) for tokens in statements_of(source, (*WORDS, *spellings.WORDS, "mod", *own))
+    ]
 
 
 def chains_of(statements: Sequence[Statement], reader: ClaimReader) -> list[Chain]:
@@ -53,7 +55,7 @@ def chains_of(statements: Sequence[Statement], reader: ClaimReader) -> list[Chai
 
 
 def _is_condition(statement: Statement, reader: ClaimReader) -> bool:
-    if not statement.relations or statement.relations == ("in",):
+    if not statement.relations or statement.relations == ("in",) or is_congruence(statement):
         return True
     sides = []
     for node in statement.sides:

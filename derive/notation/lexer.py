@@ -79,6 +79,7 @@ _SPELLINGS = {
     ): r"⇒ ⇔ ⟹ ⟺ ∴ => <=> \Rightarrow \Leftrightarrow \Longrightarrow \Longleftrightarrow \implies \iff \therefore",
     ("NAME", "sum"): r"∑ \sum",
     ("NAME", "lim"): r"\lim",
+    ("NAME", "mod"): r"\bmod \pmod \mod",
     ("NAME", "loglik"): "Ŀ",
     ("NAME", "unread"): UNREAD,
     ("RELATION", "in"): r"∈ \in",

@@ -109,6 +109,7 @@ def _gauss_newton(board: Board) -> Iterator[Step]:
     template = theory.template
     if (
         template.d != 0
+        or sp.false in board.model.formulas.invertibility
         or len(recursions) > 2 * _MAX_COEFFICIENTS
         or (template.formulas.ar, template.formulas.ma)
         != (

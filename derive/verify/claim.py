@@ -10,7 +10,7 @@ from sympy.core.function import AppliedUndef
 
 from derive import formal
 from derive.claims.nodes import Coefficient
-from derive.claims.ranges import ORDERINGS, Ranges, read_ranges
+from derive.claims.ranges import ORDERINGS, Ranges, is_congruence, read_ranges
 from derive.claims.reader import Definition, Findings
 from derive.claims.spellings import HATS, ClaimReader, Polynomials
 from derive.claims.statements import Chain, chains_of, parsed
@@ -139,6 +139,8 @@ class Claim:
         return self._sides_read[key]
 
     def is_about_parameters(self, condition: Statement) -> bool:
+        if is_congruence(condition):
+            return False
         symbols = self._named(self.reader().read(condition.sides[0])).free_symbols
         return bool(symbols) and symbols <= set(self.subject.model.parameters)
 

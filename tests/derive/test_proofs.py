@@ -17,6 +17,7 @@ LIKELIHOODS = [r"\ell(n) = loglik(n)", "S(n) = css(n)", r"\ell_c(n) = conditiona
 CUBIC = r"\chi(\lambda) = \lambda^3 - \phi_1 \lambda^2 - \phi_2 \lambda - \phi_3"
 SEASONS = "y_t = a + b Q_{1,t} + c Q_{2,t} + e_t"
 WEEKLY = r"(1 - \phi L)(1 - \Phi L^{52}) y_t = e_t + \theta e_{t-1}"
+THIRDS = "y_t = a y_{t-3} + e_t + b e_{t-1}"
 WAVE = [r"r = \sqrt{-\phi_2}", r"\omega_0 = \arccos(\phi_1/(2 r))", r"B = \frac{\phi_1}{2 r \sin(\omega_0)}"]
 SLOPE = "z_{a,t} = slope(a, t)"
 INFORMATION = "I(a, b) = information(a, b)"
@@ -78,6 +79,10 @@ SIGNED = [
     ("ARMA(7,2)", (), r"\phi_{2,2} = \frac{\rho_2 «-+» \rho_1^2}{1 - \rho_1^2}"),
     ("ARMA(7,2)", (), r"\hat y_{t+h|t} = «+-»c + \sum_{i=1}^7 \phi_i \hat y_{t+h-i|t}, h \ge 3"),
     ("(1 - L)^{0.3} x_t = e_t + 2 e_{t-1}", (), r"x_t = «+-»\sum_{j=0}^\infty \psi_j e_{t-j}"),
+    (THIRDS, (), r"\rho_k = a^{(k «-+» 1)/3} \rho_1, k \ge 0, k \bmod 3 = 1"),
+    (THIRDS, (), r"\rho_k = «+-»a^{k/3}, k \ge 0, k \text{ mod } 3 \neq 1, k \text{ mod } 3 \neq 2"),
+    (THIRDS, (), r"\psi_k = «+-»b a^{(k - 1)/3}, k \equiv 1 \pmod{3}"),
+    (THIRDS, (), r"psi(k) = «+-»a^(k/3), k = 0 (mod 3)"),
     ("(1 - L)^{0.3} x_t = e_t", (), r"x_t = (1 - L)^{«-+»0.3} e_t"),
     (AR1, (), r"\gamma(h) = \sum_{j,l=0}^\infty \phi^j («+-»\phi)^l Cov(e_{t-j}, e_{t+h-l}), h \ge 0"),
     (AR1, (), r"\gamma(s) = Cov(\phi^s y_{t-s} «+-» \sum_{m=0}^{s-1} \phi^m e_{t-m}, y_t) - (1 - \phi^s) \gamma(0)"),
