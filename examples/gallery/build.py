@@ -22,7 +22,7 @@ def main(folder: Path) -> None:
         raise SystemExit("the picture needs pdftoppm, which comes with Poppler")
     folder.mkdir(parents=True, exist_ok=True)
     for name, command in COMMANDS.items():
-        arma = [sys.executable, "-c", "from reports.cli.app import main; main()"]
+        arma = [sys.executable, "-m", "reports"]
         subprocess.run([*arma, *shlex.split(command), "-o", folder / name], check=True)
     picture = f"pdftoppm -png -gray -singlefile -r 100 -x 90 -y 80 -W 650 -H 1010 -f {PAGE} -l {PAGE}"
     subprocess.run([*picture.split(), folder / PICTURED, folder / "page"], check=True)

@@ -1,32 +1,39 @@
-"""Gathers the commands."""
+"""The program `arma`, and how it ends when it is interrupted or meets a fault of our own."""
 
-import io
+import os
+import signal
 import sys
-from importlib import import_module
-from pkgutil import iter_modules
+from types import FrameType
 
-import typer
-
-from reports import cli
-
-app = typer.Typer(
-    help="Derive the formulas of an ARMA model, write them up, and check them or anyone else's.",
-    add_completion=False,
-    no_args_is_help=True,
-    pretty_exceptions_enable=False,
-    rich_markup_mode=None,
-    context_settings={"help_option_names": ["-h", "--help"]},
-)
-# A command is a file of this package with a function of the same name.
-for found in iter_modules(cli.__path__):
-    if found.name != "app" and (command := getattr(import_module(f"reports.cli.{found.name}"), found.name, None)):
-        app.command()(command)
+INTERRUPTED, FAULT = 130, 3
 
 
 def main() -> None:
+    is_interrupted = False
+
+    def interrupt(number: int, frame: FrameType | None) -> None:
+        nonlocal is_interrupted
+        is_interrupted = True
+        raise KeyboardInterrupt
+
+    if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
+        signal.signal(signal.SIGINT, interrupt)
     # An exact result at a far lag has more digits than Python will print by default.
     sys.set_int_max_str_digits(0)
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
-    app(prog_name="arma")
+    try:
+        # Loaded only now, so that Ctrl-C while they load is caught too.
+        from reports.cli.commands import app
+        from reports.cli.streams import prepare_streams
+
+        prepare_streams()
+        app(prog_name="arma")
+    except (KeyboardInterrupt, Exception) as error:
+        # A library that is interrupted while it loads may raise something else.
+        if is_interrupted or isinstance(error, KeyboardInterrupt):
+            sys.exit(INTERRUPTED)
+        if os.environ.get("ARMA_TRACEBACK"):
+            raise
+        # Python's own status would be 1, which here says that a formula is wrong.
+        print(f"internal error: {type(error).__name__}: {error}", file=sys.stderr)
+        print("  This is a fault in arma. Set ARMA_TRACEBACK=1 to see where it lies.", file=sys.stderr)
+        sys.exit(FAULT)

@@ -20,6 +20,7 @@ from reports.cli.common import (
     echo_json,
     refusals,
 )
+from reports.cli.streams import echo
 
 
 class Form(StrEnum):
@@ -118,7 +119,7 @@ def check(
         else:
             missing = "--claim needs --model" if claims else "there is nothing to check"
             raise ArmaError(missing, hint="Give files, as in arma check notes.tex, or else --model and --claim.")
-        echo_json(found) if output is Form.JSON else typer.echo(text, nl=False)
+        echo_json(found) if output is Form.JSON else echo(text)
         if destination:
             typer.echo(f"Wrote {errata.write(destination, listed, templates)}", err=True)
     for reason in refused:

@@ -8,6 +8,8 @@ from typing import Annotated, Any
 
 import typer
 
+from reports.cli.streams import echo
+
 DISAGREES, REFUSED = 1, 2
 
 
@@ -48,7 +50,10 @@ def refusals() -> Iterator[None]:
     except ArmaError as error:
         typer.echo(f"error: {error}", err=True)
         raise typer.Exit(REFUSED) from None
+    except MemoryError:
+        typer.echo("error: there is not enough memory for this", err=True)
+        raise typer.Exit(REFUSED) from None
 
 
 def echo_json(content: dict[str, Any]) -> None:
-    typer.echo(json.dumps(content, indent=2, allow_nan=False))
+    echo(json.dumps(content, indent=2, allow_nan=False) + "\n")

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from reports.cli.common import Format, echo_json
+from reports.cli.streams import echo
 
 if TYPE_CHECKING:
     from numeric.data.series import Series
@@ -59,7 +60,7 @@ def deliver(analysis: "Analysis", given: dict[str, Any]) -> None:
     if given["output"] == Format.JSON:
         echo_json(analysis.as_dict())
     else:
-        typer.echo(analysis.text(), nl=False)
+        echo(analysis.text())
     if given["report"]:
         settings = {name: given[name] for name in _WRITING if given.get(name) not in (None, ())}
         typer.echo(f"Wrote {analysis.write(given['report'], **settings)}", err=True)

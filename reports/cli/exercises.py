@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from reports.cli.common import ModelText, Noise, Values, refusals
+from reports.cli.streams import echo
 from reports.cli.teaching import (
     Author,
     Course,
@@ -84,7 +85,7 @@ def exercises(
         with progress("Drawing sheets") as advance:
             found = drawn(subject, variants, seed, problems, plan, options.Front(title, author, course), own, advance)
         if destination is None:
-            typer.echo(found.markdown(dialect), nl=False)
+            echo(found.markdown(dialect), is_document=True)
             return
         if is_folder:
             make_folder(destination)

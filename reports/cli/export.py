@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from reports.cli.common import Aggregate, Difference, Differenced, ModelText, Noise, Skip, Values, refusals
+from reports.cli.streams import echo
 
 Destination = Annotated[
     Path | None, typer.Option("--output", "-o", metavar="FILE", help="A .py, .R or .c file. With none, print Python.")
@@ -36,7 +37,7 @@ def export(
     with refusals():
         valued = read_model(model, values, noise, None, skip, aggregate, differenced, difference).valued
         if output is None:
-            typer.echo(exports.exported_source(valued, prefix=prefix), nl=False)
+            echo(exports.exported_source(valued, prefix=prefix), is_document=True)
             return
         left_out = exports.export(valued, output, prefix=prefix)
     typer.echo(f"Wrote {output}", err=True)

@@ -18,6 +18,7 @@ from reports.cli.common import (
     Values,
     refusals,
 )
+from reports.cli.streams import echo
 from reports.cli.teaching import (
     Author,
     Course,
@@ -102,7 +103,7 @@ def handout(
             models.append(reduce(Model.differenced, [*[None] * differenced, *(difference or ())], model))
         document = composed(models, plan, figures, options.Front(title, author, course), own, simulate, seed)
         if destination is None:
-            typer.echo(document.markdown(dialect), nl=False)
+            echo(document.markdown(dialect), is_document=True)
         else:
             typer.echo(f"Wrote {document.write(destination, dialect=dialect, layout=layout)}", err=True)
     if document.agreement is not None and not document.agreement.passed:

@@ -18,6 +18,7 @@ from reports.cli.common import (
     echo_json,
     refusals,
 )
+from reports.cli.streams import echo
 
 Quantities = Annotated[list[str] | None, typer.Argument(metavar="[QUANTITY]...", help="With none, a summary.")]
 
@@ -64,4 +65,4 @@ def show(
         if output is Format.JSON:
             echo_json(show_json(valued, results))
         else:
-            typer.echo(show_text(valued, results), nl=False)
+            echo(show_text(valued, results))

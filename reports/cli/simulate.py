@@ -1,5 +1,6 @@
 """`arma simulate`."""
 
+import signal
 from contextlib import nullcontext
 from dataclasses import replace
 from typing import Annotated
@@ -22,6 +23,7 @@ from reports.cli.common import (
     echo_json,
     refusals,
 )
+from reports.cli.streams import echo
 
 Paths = Annotated[int | None, typer.Option("--paths", metavar="N", help="Number of paths. More find smaller errors.")]
 Workers = Annotated[
@@ -57,7 +59,12 @@ def simulate(
     with refusals():
         request = read_model(model, values, noise, initial, skip, aggregate, differenced, difference)
         left = {symbol: x for symbol, x in request.point.items() if symbol in request.written.parameters}
-        with ProcessPoolExecutor(workers) if workers > 1 else nullcontext() as pool, progress("Simulating") as advance:
+        # Ctrl-C reaches the workers too, and is for this process to answer.
+        deaf = (signal.SIGINT, signal.SIG_IGN)
+        pooling = (
+            ProcessPoolExecutor(workers, initializer=signal.signal, initargs=deaf) if workers > 1 else nullcontext()
+        )
+        with pooling as pool, progress("Simulating") as advance:
             agreement = check_by_simulation(
                 request.written, left, seed=seed, paths=paths, executor=pool, progress=advance
             )
@@ -66,6 +73,6 @@ def simulate(
         if output is Format.JSON:
             echo_json(simulation_json(valued, agreement, seed))
         else:
-            typer.echo(simulation_text(valued, agreement, seed), nl=False)
+            echo(simulation_text(valued, agreement, seed))
     if not agreement.passed:
         raise typer.Exit(DISAGREES)

@@ -114,7 +114,7 @@ def test_the_declaration_decides_which_letter_is_the_shock():
         ("y_t = 1e99999 e_t", "digits", "1e99999"),
         ("y_t = e_t, e_t ~ N(1, 2)", "mean 0", "1"),
         ("y_t = e_t, e_t ~ U(0, 1)", "white noise", "~ U"),
-        ("y_t = __import__('os') + e_t", "unexpected character", "'"),
+        ("y_t = __import__('os') + e_t", "only a letter can have the mark", "'"),
         ("y_t = 0.5 y_{t-1} + e_t, Var(y_t) = 4", "is the series", "y_t"),
         ("u_t = e_t + 0.5 e_{t-1}, u_t ~ N(0, 1)", "is the series", "u_t"),
         ("y_t = 0.5 y_{t-1} + e_t (2)", "equation number", "(2)"),

@@ -11,7 +11,7 @@ from typer.testing import CliRunner
 
 from derive import ArmaError
 from reports import read_series
-from reports.cli.app import app
+from reports.cli.commands import app
 
 SALES = (HURON * 7.31).round(2)
 MONTHS = pd.date_range("1995-01-01", periods=98, freq="MS")

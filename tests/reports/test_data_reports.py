@@ -76,7 +76,7 @@ import pkgutil, sys
 sys.modules.update(dict.fromkeys(["statsmodels", "pandas", "openpyxl"]))
 import derive, numeric, reports
 from typer.testing import CliRunner
-from reports.cli.app import app
+from reports.cli.commands import app
 
 for package in (derive, numeric, reports):
     for module in pkgutil.walk_packages(package.__path__, package.__name__ + "."):
