@@ -65,6 +65,8 @@ class FormulaReader(ExpressionReader):
         self.findings, self.model = Findings(), model
         self.definitions, self._nudges = definitions or {}, nudges or {}
         self._bound: dict[str, sp.Expr] = {}
+        # Shared with the readers of definitions, since those that build on each other name the same ones many times.
+        self._constants: dict[str, sp.Expr] = {}
         self._names_given: dict[str, Callable[[], Str]] = {}
 
     def assume(self, note: str) -> None:
@@ -324,9 +326,12 @@ class FormulaReader(ExpressionReader):
 
     def _defined(self, head: Name, arguments: tuple[Node, ...]) -> sp.Expr:
         key = self._key(head, len(arguments))
+        if key in self._constants:
+            return self._constants[key]
         definition = self.definitions[key]
         others = {name: found for name, found in self.definitions.items() if name != key}
         inner = type(self)(definition.source, self._model, others, self._nudges)
+        inner._constants = self._constants
         given = [*subscripts(head), *arguments][len(subscripts(head)) + len(arguments) - len(definition.letters) :]
         for letter, node in zip(definition.letters, given, strict=True):
             is_variable = _is_polynomial(definition) and node in arguments and self._holds_variable(node)
@@ -340,6 +345,8 @@ class FormulaReader(ExpressionReader):
         self.findings.assumed |= inner.findings.assumed
         self.findings.doubts |= inner.findings.doubts
         self.findings.decimals |= inner.findings.decimals
+        if not definition.letters and not value.has(Series, OverRoots):
+            self._constants[key] = value
         return value
 
     def _holds_variable(self, node: Node) -> bool:

@@ -174,10 +174,9 @@ def _settings(variables: list[sp.Expr], sides: sp.Tuple, model: Model) -> Iterat
 
 def _active(variables: list[sp.Expr], difference: sp.Expr) -> list[sp.Expr]:
     weights = weights_of_dated(difference)
-    if weights is not None and all(weight.is_Rational for weight in weights.values()):
-        return [variable for variable in variables if weights.get(variable, 0) != 0]
-    expanded = sp.expand(difference)
-    return [variable for variable in variables if expanded.has(variable)]
+    if weights is None:
+        return variables
+    return [variable for variable in variables if sp.expand(weights.get(variable, sp.S.Zero)) != 0]
 
 
 def _violates(relation: str, left: sp.Expr, right: sp.Expr, rounding: float) -> bool:
