@@ -37,6 +37,7 @@ def read_ranges(reader: Reader, items: Sequence[Node]) -> Ranges:
         item = item.sides[0] if isinstance(item, Statement) and not item.relations else item
         if isinstance(item, Statement) and is_congruence(item):
             ranges.conditions.append(_congruence(reader, item))
+            ranges.signed |= sp.Tuple(*ranges.conditions[-1].atoms(sp.Abs)).free_symbols
             listed = None
             continue
         match item:
@@ -67,7 +68,10 @@ def read_ranges(reader: Reader, items: Sequence[Node]) -> Ranges:
 
 
 def is_congruence(statement: Statement) -> bool:
-    return any(_is_mod(node) for node in statement.walk()) and statement.relations in (("=",), ("!=",))
+    """Return whether this is about a remainder itself, and does not just hold cases that are."""
+    nodes = [node for side in statement.sides for node in side.walk()]
+    is_plain = statement.relations in (("=",), ("!=",)) and not any(isinstance(node, Statement) for node in nodes)
+    return is_plain and any(map(_is_mod, nodes))
 
 
 def _is_mod(node: Node) -> bool:

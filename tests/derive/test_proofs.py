@@ -82,6 +82,11 @@ SIGNED = [
     (THIRDS, (), r"\rho_k = a^{(k «-+» 1)/3} \rho_1, k \ge 0, k \bmod 3 = 1"),
     (THIRDS, (), r"\rho_k = «+-»a^{k/3}, k \ge 0, k \text{ mod } 3 \neq 1, k \text{ mod } 3 \neq 2"),
     (THIRDS, (), r"\psi_k = «+-»b a^{(k - 1)/3}, k \equiv 1 \pmod{3}"),
+    (
+        "y_t = a y_{t-2} + e_t",
+        (),
+        r"\rho_k = \begin{cases} «+-»a^{|k|/2} & |k| \bmod 2 = 0 \\ 0 & \text{otherwise} \end{cases}",
+    ),
     (THIRDS, (), r"psi(k) = «+-»a^(k/3), k = 0 (mod 3)"),
     ("(1 - L)^{0.3} x_t = e_t", (), r"x_t = (1 - L)^{«-+»0.3} e_t"),
     (AR1, (), r"\gamma(h) = \sum_{j,l=0}^\infty \phi^j («+-»\phi)^l Cov(e_{t-j}, e_{t+h-l}), h \ge 0"),
