@@ -87,6 +87,9 @@ class ClaimReader(MomentReader):
         return super().name(node) if found is None else found
 
     def apply(self, head: Name, argument: Node) -> sp.Expr | None:
+        # In l (1 - theta) the letter is a horizon, even if the likelihood is called l(n).
+        if head.text == "l" and head.subscript is None and self._holds_model_letters(argument):
+            return None
         if not isinstance(argument, Group) or self._key(head, len(argument.items)) in self.definitions:
             return super().apply(head, argument)
         if (
