@@ -295,7 +295,11 @@ class ClaimReader(MomentReader):
             if key == "sigma" and spelling_key(str(self._model.noise_parameter)) != "sigma":
                 self.assume("sigma^2 is the variance of the shock")
             return self._model.y(self._model.t) if self._is_series(node) and self._in_moment else None
-        if key in ("phi", "alpha") and (lag := self._doubled(subscript)) is not None and not self._parameter(node):
+        # In a seasonal model, rho_{11} is an autocorrelation.
+        is_partial = key in ("phi", "alpha", "Phi") or (
+            key in ("rho", "pi", "r") and not (isinstance(subscript, Number) and max(len(self._model.ar), len(self._model.ma)) > 9)
+        )
+        if is_partial and (lag := self._doubled(subscript)) is not None and not self._parameter(node):
             return formal.Pacf(lag)
         if key == "phi" and not self._parameter(node) and (pair := self._order_and_lag(subscript)):
             return PredictorWeight(*pair)

@@ -49,7 +49,7 @@ EVERY = _any_of(r"all\b|any\b|every|each|tout|tod[oa]|alle|всех|любо|任
 _DRESSING = re.compile(r"\\(?:math\w+|text\w*|operatorname|left|right|emph)|\\[,; !()]|[${}*_]")
 _NAME = re.compile(
     r"(?<![A-Za-z])(?P<seasonal>(?:S ?[-–]? ?|[sS]easonal ))?(?P<family>ARFIMA|ARIMA|ARMA|AR|MA|IMA)\s?"
-    r"[(（](?P<orders>\s*[0-9pdq]{1,2}(?:\s*[,，]\s*[0-9pdq]{1,2}){0,2}\s*)[)）](?P<more>\s*[x×(\[]|\s*\\times)?"
+    r"[(（](?P<orders>\s*[0-9pdqPDQ]{1,2}(?:\s*[,，;]\s*[0-9pdqPDQ]{1,2}){0,2}\s*)[)）](?P<more>\s*[x×(\[]|\s*\\times)?"
     r"|(?P<walk>[rR]andom[- ][wW]alk|\bRW\b|[mM]arche aléatoire|(?:[cC]aminata|[pP]aseo) aleatori"
     r"|[сС]лучайно\w+ блужд|随机游走)"
 )

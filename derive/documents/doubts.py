@@ -11,7 +11,7 @@ from derive.documents import cues, equations
 from derive.documents.context import Context
 from derive.documents.drafts import Draft, Look, is_quantity
 from derive.documents.givens import Values
-from derive.documents.models import Known, dated_in, looks_like_a_model
+from derive.documents.models import NAMED_POLYNOMIAL, Known, dated_in, looks_like_a_model
 from derive.letters import spelling_key
 from derive.notation.reader import LAG
 from derive.verify.verdict import Failure
@@ -39,6 +39,10 @@ def doubt(context: Context, draft: Draft, known: Known, look: Look, failure: Fai
         return entry.relation.doubt
     if any(_ROUNDED.search(text) for text in context.definitions.needed_by(draft.letters, model)):
         return "a symbol in it is defined by a rounded number"
+    if NAMED_POLYNOMIAL.search(entry.text) and len(model.reduced().ar) < len(model.ar):
+        return "its polynomials may be those that are left when a common factor is cancelled"
+    if known.is_named and not look.fits:
+        return "its letters are a guess, as the model is only named"
     if known.is_named and used - {"phi", "theta", "c", "mu", "delta"}:
         return "its letters are a guess, as the model is only named"
     has_letters = not set(model.dynamic_parameters) <= set(values)

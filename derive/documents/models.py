@@ -155,7 +155,8 @@ def named_equations(name: ModelName, draft: Draft, earlier: Sequence[Known]) -> 
     ar, ma = (ar, "theta" if ma == ar else ma) if name.p != "0" else ("phi", ma)
     taken = {ar} if name.p != "0" else set[str]()
     taken |= {ma} if name.q != "0" else set()
-    left = _polynomial(ar, name.p, "-") + {"0": "", "1": "(1 - L)"}.get(name.d, f"(1 - L)^{{{name.d}}}")
+    p, q = (x.upper() if x.upper() in draft.letters and x not in draft.letters else x for x in (name.p, name.q))
+    left = _polynomial(ar, p, "-") + {"0": "", "1": "(1 - L)"}.get(name.d, f"(1 - L)^{{{name.d}}}")
     constant = next((_tex(c) for c in ("c", "delta", "alpha") if c in draft.letters - taken), None)
     constant = rf"{_tex(ar)}_0" if re.search(rf"{ar}\s*_\{{?0", draft.chain.text) and name.p != "0" else constant
     now, centred = f"{_tex(series)}_t", rf"({_tex(series)}_t - \mu)"
@@ -163,7 +164,7 @@ def named_equations(name: ModelName, draft: Draft, earlier: Sequence[Known]) -> 
     if "mu" in draft.letters and not constant:
         forms = [*[(centred, "")] * (name.d == "0"), (now, r"\mu + ")]
     return [
-        f"{left}{level} = {intercept}{_polynomial(ma, name.q, sign)}{_tex(shock)}_t"
+        f"{left}{level} = {intercept}{_polynomial(ma, q, sign)}{_tex(shock)}_t"
         for sign in (signs if name.q != "0" else "+")
         for level, intercept in forms
     ]

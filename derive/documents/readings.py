@@ -125,7 +125,7 @@ class Trial:
 
 def _may_hold(found: Verdict) -> bool:
     """Return whether an undecided claim has a meaning under its reading."""
-    return re.search("[uU]nknown|not stationary|no admissible|must be|cannot be", found.reason) is None
+    return re.search("[uU]nknown|not stationary|no admissible|must be|cannot be|holds only for", found.reason) is None
 
 
 def undecided(found: Verdict, reason: str) -> Verdict:

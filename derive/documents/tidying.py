@@ -40,6 +40,8 @@ _RESPELLED = {
     r"(?<!\\)\\_": "_",
     r"(?<!\\)\\\*": "*",
     r"[，、]": ",",
+    # The degree of a lag polynomial, set as a power.
+    r"(?:(?<=phi)|(?<=Phi)|(?<=heta))\s*\^(?:\{[pqPQ]\}|[pqPQ])(?=\s*(?:\\left)?\(\s*[LBz])": " ",
     r"\\(?:text|mathrm|operatorname)\s*\{\s*mod\s*\}|\\mod(?![a-zA-Z])": r" \bmod ",
     r"(?<=[h-n])\s*(?:\\[,; ]\s*)?\\(?:text|mbox)\{\s*(?:is )?(?:even|pair|par|gerade)[\s.,]*\}": r" \bmod 2 = 0 ",
     r"(?<=[h-n])\s*(?:\\[,; ]\s*)?\\(?:text|mbox)\{\s*(?:is )?(?:odd|impair|impar|ungerade)[\s.,]*\}": r" \bmod 2 = 1 ",
@@ -60,6 +62,9 @@ _DOTS = r"(?:\\[lc]?dots(?![a-zA-Z])|\.\.\.)"
 _DOTS_WITHOUT_SIGN = re.compile(
     rf"(?P<before>[-+])\s*{_DOTS}(?=\s*\\(?:var)?(?:phi|theta|psi|alpha|beta|Phi|Theta))|(?<=[\w}}])\s*{_DOTS}\s*(?P<after>[-+])"
 )
+_CASE_OF_A_LAG = re.compile(
+    r"(?<![\w{(])(?P<case>[h-n]\s*(?:[=<>]|\\geq?)\s*(?:[0-9]+|[pq]))[\s&]*(?:\\(?:(?:long)?rightarrow|to)(?![a-z])|→)"
+)
 _CASES = re.compile(r"\\begin\{(d?cases\*?|array)\}.*?\\end\{\1\}", re.DOTALL)
 
 
@@ -73,6 +78,7 @@ def tidied(body: Traced) -> Traced:
         _DOTS_WITHOUT_SIGN,
         lambda found: rf"{found['before'] or found['after']} \dots {found['before'] or found['after']}",
     )
+    body = _rewritten(body, _CASE_OF_A_LAG, _with_arrow)
     body = _rewritten(body, TEXT, _with_mathematics_outside)
     body = _rewritten(body, _DECIMAL_COMMA, _with_decimal_point)
     return _rewritten(body, _CASES, _in_plain_words)
@@ -129,6 +135,11 @@ def _with_decimal_point(body: Traced, found: re.Match[str]) -> Traced:
         return body[slice(*found.span())]
     comma = found.start("comma")
     return body[found.start() : comma] + body[comma : comma + 1].standing_for(".") + body[comma + 1 : found.end()]
+
+
+def _with_arrow(body: Traced, found: re.Match[str]) -> Traced:
+    """After "h = 1" an arrow leads to a result, and not to a limit."""
+    return body[slice(*found.span("case"))] + body[found.end("case") : found.end()].standing_for(r" \Rightarrow ")
 
 
 def _in_plain_words(body: Traced, found: re.Match[str]) -> Traced:

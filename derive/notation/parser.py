@@ -133,7 +133,8 @@ class _NoLexer(lark.lexer.Lexer):
 
 
 def _cover(*pieces: Any) -> Span:
-    return pieces[0].span[0], pieces[-1].span[1]
+    # A prime is read before its letter, though it is written after the subscript.
+    return pieces[0].span[0], max(piece.span[1] for piece in pieces)
 
 
 def _sign(token: Token) -> int:

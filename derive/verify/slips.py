@@ -61,9 +61,13 @@ def text_edits(source: str, side: Node, noise: str) -> Iterator[Edit]:
             put(side.span, f"{noise} " + (f"({text(side)})" if isinstance(side, Sum) else text(side))),
         )
     for node in nodes:
-        for term in node.terms if isinstance(node, Sum) else ():
+        for at, term in enumerate(node.terms if isinstance(node, Sum) else ()):
             sign = _LEADING_SIGN.search(source, node.span[0], term.span[0])
-            flipped = put(sign.span(), "-" if sign[0] == "+" else "+") if sign else put(inner(term), f"-{text(term)}")
+            flipped = (
+                put(sign.span(), "-" if sign[0] == "+" else "+" * bool(at))
+                if sign
+                else put(inner(term), f"-{text(term)}")
+            )
             yield f"the sign of {text(term)} is wrong", flipped
     yield "the sign is wrong", put(side.span, f"-({text(side)})" if isinstance(side, Sum) else f"-{text(side)}")
     bases = [node.base for node in nodes if isinstance(node, Power)]

@@ -79,7 +79,8 @@ PAIRS = {
         r"\phi^2 e_{t-2}",
     ),
     "every second value": (
-        AR1 + r"We see $$Y_t = y_{2t}$$ It follows $$Y_t = \phi^%s Y_{t-1} + u_t, u_t \sim WN(0, \sigma^2 (1 + \phi^2))$$",
+        AR1
+        + r"We see $$Y_t = y_{2t}$$ It follows $$Y_t = \phi^%s Y_{t-1} + u_t, u_t \sim WN(0, \sigma^2 (1 + \phi^2))$$",
         "2",
         "3",
     ),

@@ -1,7 +1,6 @@
 """`arma check` on files: what it opens, what it refuses and what it writes."""
 
 import json
-import shutil
 from pathlib import Path
 
 import pytest
@@ -12,7 +11,14 @@ from reports import check_documents
 from reports.cli.app import app
 
 NOTES = Path(__file__).parents[2] / "examples" / "notes"
-TEXT = "# Série\n\nSoit $y_t = \\phi y_{t-1} + e_t$.\n\n$$\\gamma_0 = \\sigma^2/(1 - \\phi^2)$$\n\nDonc $\\rho_2 = -\\phi^2$.\n"
+TEXT = r"""# Série
+
+Soit $y_t = \phi y_{t-1} + e_t$.
+
+$$\gamma_0 = \sigma^2/(1 - \phi^2)$$
+
+Donc $\rho_2 = -\phi^2$.
+"""
 FOUND = [("verified", 5), ("refuted", 7)]
 
 
@@ -139,13 +145,14 @@ def test_the_errata_do_not_overwrite_a_document(arma, notes):
     assert notes.read_text("utf-8") == TEXT
 
 
-HOSTILE = r"<script>x</script> \input{secret} \end{verbatim} ``` [a](b) ^^5c 50% R&D_#" + "\x1b[31m"
+HOSTILE = ["<script>x</script> [a](b) \x1b[31m", r"\verb|\input{secret}| \end{verbatim} ^^5c R&D_#"]
 
 
 @pytest.fixture
-def errata(notes):
-    notes.write_text(TEXT.replace("Donc", "Donc " + HOSTILE.replace("```", "`` `")), encoding="utf-8")
-    return check_documents(shutil.copy(notes, notes.with_name("R&D_<b>.md".replace("<b>", "#1"))))
+def errata(tmp_path):
+    path = tmp_path / "R&D_#1.md"
+    path.write_text(TEXT + "".join(f"\n{words} $\\rho_1 = -\\phi$\n" for words in HOSTILE), encoding="utf-8")
+    return check_documents(path)
 
 
 def test_a_documents_text_stays_text_in_html_and_markdown(errata, tmp_path):

@@ -42,11 +42,11 @@ def not_verified(path):
 
 
 def flipped(text, count):
-    """Yield the text with one sign changed, in as many displays. The signs in subscripts count too."""
+    """Yield the text with one sign changed, in as many displays. A lead for a lag can leave a formula true."""
     displays = [found for found in re.finditer(r"\$\$\n(.*?)\n\$\$", text, re.DOTALL) if re.search("[-+]", found[1])]
     draw = random.Random(1)
     for display in draw.sample(displays, min(count, len(displays))):
-        signs = re.finditer(r"\\text\{[^{}]*\}|(?P<sign>[-+])", display[1])
+        signs = re.finditer(r"(?:\\text|_)\{[^{}]*\}|\^\{-i|(?P<sign>[-+])", display[1])
         if places := [display.start(1) + sign.start() for sign in signs if sign["sign"]]:
             at = draw.choice(places)
             yield text[max(0, at - 60) : at + 20], text[:at] + "+-"[text[at] == "+"] + text[at + 1 :]
