@@ -297,7 +297,8 @@ class ClaimReader(MomentReader):
             return self._model.y(self._model.t) if self._is_series(node) and self._in_moment else None
         # In a seasonal model, rho_{11} is an autocorrelation.
         is_partial = key in ("phi", "alpha", "Phi") or (
-            key in ("rho", "pi", "r") and not (isinstance(subscript, Number) and max(len(self._model.ar), len(self._model.ma)) > 9)
+            key in ("rho", "pi", "r")
+            and not (isinstance(subscript, Number) and max(len(self._model.ar), len(self._model.ma)) > 9)
         )
         if is_partial and (lag := self._doubled(subscript)) is not None and not self._parameter(node):
             return formal.Pacf(lag)
@@ -322,6 +323,8 @@ class ClaimReader(MomentReader):
         ):
             return None
         index = self._index(subscript)
+        if any("_" in symbol.name for symbol in index.free_symbols if not symbol.is_Dummy):
+            raise self.unknown(f"unknown symbol {self.text(node)}", node)
         is_weight = key in ("rho", "gamma", "pi", "mu", "psi") and not numbered
         if is_weight or (index.is_number and index != 0 and own is None and not self.is_general):
             return None

@@ -9,11 +9,12 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from derive import formal
+from derive.claims.nodes import Coefficient
 from derive.documents import cues, equations, givens
 from derive.documents.conditions import relevant
 from derive.documents.context import Context
 from derive.documents.cues import ModelName
-from derive.documents.drafts import Draft, Look
+from derive.documents.drafts import Draft, Look, stem
 from derive.documents.models import Known, looks_like_a_model
 from derive.documents.outline import Entry
 from derive.documents.readings import Reading
@@ -61,6 +62,7 @@ def other_readings(
     if not (looks_like_a_model(draft) and equations.is_consequence(context)):
         yield from _with_other_models(context, draft, first, look)
     yield from _with_mean_zero(context, first, look)
+    yield from _with_fewer_terms(context, draft, first, look)
 
 
 def _with_other_ranges(
@@ -69,7 +71,9 @@ def _with_other_ranges(
     near = [entry.relation.whole for entry in givens.nearby(context.items, context.at) if entry.is_range]
     for stated in (*said, *relevant(near[:8], draft, first.known, taken=own)[:3]):
         if stated not in first.conditions:
-            yield replace(first, conditions=(*own, stated), is_stated=stated in said or not said)
+            # One lag that was named earlier does not stand for a general one.
+            is_single = re.fullmatch(r"[^<>]*=\s*[0-9]+\s*", stated.text) is not None
+            yield replace(first, conditions=(*own, stated), is_stated=stated in said or not (said or is_single))
     if said:
         yield replace(first, conditions=own, is_stated=False)
 
@@ -105,6 +109,38 @@ def _with_other_models(context: Context, draft: Draft, first: Reading, look: Loo
             yield Reading(other, first.conditions, note="white noise")
 
 
+def _with_fewer_terms(context: Context, draft: Draft, first: Reading, look: Look) -> Iterator[Reading]:
+    """A formula that lacks some coefficients may be about a special case, unless its model is right beside it."""
+    scope, known, model = context.scope, first.known, first.known.subjects[-1].model
+    is_beside = scope.is_firm and known is scope.current and not known.is_named
+    if scope.is_pinned or known.is_endless or not look.used(model) or looks_like_a_model(draft):
+        return
+    if not known.subjects[0].orders:
+        written = look.read.free_symbols | {model.find_parameter(_spelled(c)) for c in look.read.atoms(Coefficient)}
+        absent = [symbol for symbol in model.dynamic_parameters if symbol not in written]
+        if absent and not is_beside and absent != model.dynamic_parameters:
+            yield replace(first, values=first.values | dict.fromkeys(absent, sp.S.Zero))
+        return
+    sides = (("p", model.formulas.differenced.ar), ("q", model.ma))
+    p, q = (_order_shown(letter, {stem(s) for s in sp.Tuple(*side).free_symbols}, look) for letter, side in sides)
+    name = ModelName(p, known.name.d, q)
+    is_numbered = p.isdecimal() and q.isdecimal()
+    if name != known.name and (is_numbered or not is_beside):
+        for other in islice(scope.named(name, draft, known.where), 4):
+            yield Reading(other, first.conditions, note=f"the special case {name}")
+
+
+def _spelled(coefficient: Coefficient) -> str:
+    return f"{coefficient.args[0].name}_{coefficient.args[1]}"
+
+
+def _order_shown(letter: str, stems: set[str], look: Look) -> str:
+    """Return the highest lag of these coefficients in a formula, or the letter of the order if it has any lag."""
+    lags = [c.args[1] for c in look.read.atoms(Coefficient) if c.args[0].name in stems]
+    lags += [sp.S.One for symbol in look.read.free_symbols if stem(symbol) in stems]
+    return str(max(lags, default=0)) if all(lag.is_Integer for lag in lags) else letter
+
+
 def _with_mean_zero(context: Context, first: Reading, look: Look) -> Iterator[Reading]:
     scope, known = context.scope, first.known
     if not (letters := levels(known, look)):
@@ -120,8 +156,11 @@ def _with_mean_zero(context: Context, first: Reading, look: Look) -> Iterator[Re
 
 
 def is_said_to_be_centred(context: Context) -> bool:
-    near = (context.entry, *islice(givens.nearby(context.items, context.at), 12))
-    return any(cues.CENTRED.search(entry.before) for entry in near)
+    return cues.CENTRED.search(prose_near(context)) is not None
+
+
+def prose_near(context: Context) -> str:
+    return " ".join(entry.before for entry in (context.entry, *islice(givens.nearby(context.items, context.at), 12)))
 
 
 def levels(known: Known, look: Look) -> set[sp.Symbol]:

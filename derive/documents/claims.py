@@ -8,12 +8,12 @@ from itertools import chain, islice
 from derive.documents import alternatives, cues
 from derive.documents.conditions import one_for_each_letter, relevant
 from derive.documents.context import Context
-from derive.documents.doubts import doubt, doubt_of_equation, is_borrowed
+from derive.documents.doubts import Doubts, is_borrowed
 from derive.documents.drafts import Draft, Look
 from derive.documents.models import Known, known_model, looks_like_a_model
-from derive.documents.readings import Reading
+from derive.documents.readings import Reading, undecided
 from derive.documents.results import Result
-from derive.verify.verdict import REFUTED, VERIFIED, Failure, Verdict
+from derive.verify.verdict import REFUTED, VERIFIED, Verdict
 
 _MOST_READINGS = 40
 _OF_A_STATIONARY_SERIES = re.compile(r"gamma|rho|omega|[γρω]|phi_\{(\w+),?\s*\1\}")
@@ -25,7 +25,9 @@ def likeliest_model(context: Context, draft: Draft) -> tuple[Known, Look] | None
     scope, best = context.scope, None
     cued = list(scope.cued(draft))
     earlier = [known for known in scope.history[::-1] if known not in cued] * (not scope.is_pinned)
-    candidates = [*cued, *earlier, *_symbolic_form(context, draft)]
+    current = scope.current
+    namesakes = [known for known in earlier if current and known.name == current.name]
+    candidates = [*cued, *namesakes, *_symbolic_form(context, draft), *earlier]
     needs_stationarity = _OF_A_STATIONARY_SERIES.search(draft.chain.text) is not None
 
     def rank(known: Known) -> tuple[bool, ...]:
@@ -71,10 +73,8 @@ def judged_claim(context: Context, draft: Draft, known: Known, is_derived: bool 
     plain = context.reading(known, (*own, *one_for_each_letter(said)))
 
     def decided(first: Reading) -> tuple[Result, Reading]:
-        def doubt_of(failure: Failure | None) -> str:
-            is_equation = looks_like_a_model(draft) and not is_derived and failure is not None
-            found = doubt(context, draft, known, look, failure, first.values)
-            return found or (doubt_of_equation(context, known, look) if is_equation else "")
+        def doubt_of(found: Verdict) -> str:
+            return Doubts(context, draft, look, first, found).first(is_derived)
 
         general = [replace(plain, is_stated=True)] * (first is not plain and first.conditions == plain.conditions)
         others = alternatives.other_readings(context, draft, first, look, own, said)
@@ -84,7 +84,13 @@ def judged_claim(context: Context, draft: Draft, known: Known, is_derived: bool 
     if known.is_endless and (later := _HOLDS_LATER.search(result.verdict.reason)):
         # No first lag is late enough for a sum without end, if it is wrong from this one on too.
         again = decided(replace(plain, conditions=(*plain.conditions, draft.chain[-1:].standing_for(later[1]))))
-        result = again[0] if again[0].verdict.verdict == REFUTED else result
+        if (found := again[0].verdict).verdict == REFUTED:
+            reason = found.reason.partition(" Likely slip")[0]
+            result = replace(again[0], verdict=replace(found, reason=reason, slip=None, text=result.verdict.text))
+    is_from_whole_past = result.verdict.verdict == VERIFIED and any("whole past" in x for x in result.verdict.assumed)
+    if is_from_whole_past and known.model.ma and cues.FINITE_PAST.search(alternatives.prose_near(context)):
+        reason = "it holds for a forecast from the whole past, and the text may mean a finite one"
+        return replace(result, verdict=undecided(result.verdict, reason))
     if reading.note == alternatives.CENTRED and reading.is_stated:
         scope.centred = known
     if not scope.is_firm and not look.used(known.model) and (slip := slip_in_identity(context, draft)):

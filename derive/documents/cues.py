@@ -43,6 +43,8 @@ EXACTLY = _any_of(
     r"|genau dann|тогда и только|当且仅当|充要"
 )
 SOLUTION = _any_of(r"solution|soluci|solu[zç]|answer|réponse|corrig|lösung|решени|ответ|解")
+EXERCISE = _any_of(r"exerc|ejercicio|eserc|aufgabe|übung|probl[eè]m|question|task|задач|упражн|习题|练习")
+FINITE_PAST = _any_of(r"finite (?:past|sample|history)|innovations? algorithm|algoritmo de innov|durbin|given only")
 SUFFICIENT = _any_of(r"sufficien|suffisan|suficien|hinreichend|достаточн|充分")
 EVERY = _any_of(r"all\b|any\b|every|each|tout|tod[oa]|alle|всех|любо|任意|所有")
 

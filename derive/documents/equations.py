@@ -8,6 +8,7 @@ import sympy as sp
 
 from derive.documents import cues, givens
 from derive.documents.context import Context
+from derive.documents.cues import ModelName
 from derive.documents.definitions import Meaning
 from derive.documents.drafts import Draft, draft_of
 from derive.documents.models import Known, dated_in, equations_in, known_model, numerals
@@ -125,7 +126,10 @@ def kinship(context: Context, draft: Draft, known: Known, old: Known) -> Kinship
         return Kinship.TRANSFORMED if is_filtered else Kinship.DERIVED
     found = _by_appearance(context, draft, known, old)
     may_follow = not known.is_endless and known.stems <= old.stems and context.scope.is_adjacent
-    return Kinship.DERIVED if found is not Kinship.DERIVED and may_follow and _holds(context, old) else found
+    if found is Kinship.DERIVED or not (may_follow and _holds(context, old)):
+        return found
+    is_cancelled = len(known.model.ar) < len(old.model.ar) and known.model.letters.series == old.model.letters.series
+    return Kinship.TRANSFORMED if is_cancelled else Kinship.DERIVED
 
 
 def _numerals_of(context: Context, known: Known) -> set[str]:
@@ -221,6 +225,13 @@ def take_up(context: Context, draft: Draft, known: Known, is_variant: bool = Fal
     scope.define(known, is_variant)
     context.sources[known] = context.entry, draft
     return known
+
+
+def misnamed(context: Context, known: Known) -> ModelName | None:
+    """Return the name just before an equation, if the equation is of another kind, as an AR is beside an MA."""
+    name = next(reversed(cues.model_names(" ".join(context.entry.lead.split()[-4:]))), None)
+    kinds = [(found.p == "0", found.q == "0") for found in (name, known.name) if found and found.d == "0"]
+    return name if sorted(kinds) == [(False, True), (True, False)] and not known.is_endless else None
 
 
 def as_unsure(result: Result, old: Known) -> Result:

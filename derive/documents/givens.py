@@ -80,6 +80,11 @@ def is_value(text: str) -> bool:
     return "=" in text and _NUMBER.fullmatch(text.rpartition("=")[2]) is not None
 
 
+def is_setting(text: str) -> bool:
+    """Return whether a relation gives a number to one plain letter."""
+    return is_value(text) and re.fullmatch(r"\\?[a-zA-Z]+\s*", text.rpartition("=")[0]) is not None
+
+
 def nearby(items: Sequence[Item], at: int, headings: int = 2) -> Iterator[Entry]:
     """Yield the relations that may bear on one: in the rest of its sentence, and then earlier in its part.
 

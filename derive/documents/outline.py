@@ -142,6 +142,9 @@ def _attach_ranges(items: list[Item]) -> None:
             )
         for other in later if cues.is_one_sentence(entry.after) and cues.word_count(entry.after) <= 20 else ():
             other.ranges.append(entry.relation.whole)
+    for entry in items:
+        if isinstance(entry, Entry) and cues.OTHERWISE.search(" ".join(cues.first_sentence(entry.after).split()[:3])):
+            entry.ranges.clear()
 
 
 def _neighbours(items: list[Item], at: int, step: int) -> list[Entry]:

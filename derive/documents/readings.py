@@ -18,7 +18,7 @@ from derive.errors import ArmaError
 from derive.notation.lexer import UNREAD
 from derive.printing.plain import PlainPrinter
 from derive.verify.checking import UNWORKABLE, examined
-from derive.verify.verdict import REFUTED, UNDECIDED, VERIFIED, Failure, Verdict
+from derive.verify.verdict import REFUTED, UNDECIDED, VERIFIED, Verdict
 
 
 @dataclass(frozen=True)
@@ -67,13 +67,13 @@ class Trial:
         return replace(found, reason=reason[0].upper() + reason[1:], text=text, model=known.shown)
 
     def decided(
-        self, first: Reading, others: Iterable[Reading], doubt_of: Callable[[Failure | None], str]
+        self, first: Reading, others: Iterable[Reading], doubt_of: Callable[[Verdict], str]
     ) -> tuple[Result, Reading]:
         """Return the result, with the reading that it rests on. A doubt bars a refutation."""
         found = self.under(first)
         if found.verdict == VERIFIED:
             return self.result(found, first), first
-        barred = doubt_of(found.failure) if found.verdict == REFUTED else ""
+        barred = doubt_of(found) if found.verdict == REFUTED else ""
         for other in others:
             if (not other.is_stated and (found.verdict != REFUTED or barred)) or "held at" in found.reason:
                 continue
@@ -93,6 +93,9 @@ class Trial:
         if barred:
             return self.result(undecided(found, f"it fails for {first}, but {barred}"), first), first
         explained = self.under(first, explains=True)
+        if (explained.slip or "").startswith("it holds only from") and self.draft.tree and self.draft.tree.sides[3:]:
+            reason = f"{explained.slip}, as a step of a recursion may, so the chain was not judged further"
+            return self.result(undecided(found, reason), first), first
         return self.result(explained if explained.verdict == REFUTED else found, first), first
 
     def result(self, found: Verdict, reading: Reading) -> Result:

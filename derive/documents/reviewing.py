@@ -13,6 +13,7 @@ from derive.documents.outline import Entry, outline
 from derive.documents.pieces import Comment, Heading, Note, Source
 from derive.documents.results import SKIPPED, Result, Review
 from derive.documents.scanning import Loader, Scanner
+from derive.documents.scope import Cue
 from derive.documents.splitting import mentions_quantity
 from derive.documents.steering import Steering
 from derive.errors import ArmaError
@@ -131,6 +132,9 @@ def _equation(context: Context, draft: Draft) -> Result | None:
         equations.take_up(context, draft, known, is_variant=True)
         return result
     known = equations.take_up(context, draft, known, kinship is Kinship.VARIANT)
+    if name := equations.misnamed(context, known):
+        scope.cues.insert(1, Cue(name, known.where, scope.part))
+        return context.unjudged(f"the text calls it {name}, but as it is written it is {known.name}", UNDECIDED, known)
     if len(context.entry.relation.sides) > 2 and context.look(draft, known).fits:
         return claims.judged_claim(context, draft, known, is_derived=True)
     return context.unjudged("it gives a model", known=known)

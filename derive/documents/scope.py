@@ -130,7 +130,8 @@ class Scope:
         ends = [heading for heading in self.crossed if heading.level < BLOCK_LEVEL or heading.title is not None]
         is_near = len(ends) <= _MOST_PARTS_AWAY and all(level <= heading.level < BLOCK_LEVEL for heading in ends)
         is_alone = len(self.history) == 1 and len(ends) <= _MOST_PARTS_AWAY and all(h.level < BLOCK_LEVEL for h in ends)
-        return self.is_firm or (bool(self.cues) and (is_near or is_alone) and not self.is_obscured)
+        is_apart = self.is_obscured or any(cues.EXERCISE.match((heading.title or "").strip(" *_{")) for heading in ends)
+        return self.is_firm or (bool(self.cues) and (is_near or is_alone) and not is_apart)
 
     @property
     def current(self) -> Known | None:
@@ -157,4 +158,6 @@ class Scope:
 
 
 def _has_name(cue: Cue, name: Known | ModelName | None) -> bool:
-    return (cue.subject.name if isinstance(cue.subject, Known) else cue.subject) == name
+    if isinstance(cue.subject, Known):
+        return cue.subject.name == name and not cue.subject.is_endless
+    return cue.subject == name

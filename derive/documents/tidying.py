@@ -40,6 +40,8 @@ _RESPELLED = {
     r"(?<!\\)\\_": "_",
     r"(?<!\\)\\\*": "*",
     r"[，、]": ",",
+    r"\\right\s*\.\s*\\\\(?:[\s&]|\\q?quad)*\\left\s*\.": " ",
+    r"\\[lL]ag(?![a-zA-Z])": " L ",
     # The degree of a lag polynomial, set as a power.
     r"(?:(?<=phi)|(?<=Phi)|(?<=heta))\s*\^(?:\{[pqPQ]\}|[pqPQ])(?=\s*(?:\\left)?\(\s*[LBz])": " ",
     r"\\(?:text|mathrm|operatorname)\s*\{\s*mod\s*\}|\\mod(?![a-zA-Z])": r" \bmod ",

@@ -12,7 +12,7 @@ from derive.notation.syntax import Group, Name, Node, Power, Product, Statement,
 from derive.notation.words import OPERATORS
 
 # The likeliest shock first.
-SHOCKS = ("epsilon", "e", "eta", "a", "u", "nu", "v", "w", "W", "xi", "Z", "z")
+SHOCKS = ("epsilon", "e", "eta", "a", "u", "nu", "v", "w", "W", "xi", "U", "Z", "z")
 _SERIES = ("x", "X", "y", "Y")
 
 

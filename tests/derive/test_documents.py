@@ -84,6 +84,12 @@ PAIRS = {
         "2",
         "3",
     ),
+    "the PACF as rho": (MA1 + r"$$\rho_{11} = \theta/(1 %s \theta^2)$$", "+", "-"),
+    "a shock called U": (r"$$X_t = a_1 X_{t-1} + U_t$$ $$\rho(2) = a_1^%s$$", "2", "3"),
+    "a case before an arrow": (MA1 + r"$$h = 1 \rightarrow \gamma(1) = \theta%s \sigma^2$$", "", "^2"),
+    "a bracket over two rows": (
+        AR1 + r"$$\gamma_1 = E\left[(\phi y_{t-1} %s e_t) \right. \\ \left. y_{t-1}\right]$$", "+", "+ y_t +"
+    ),
     "a macro": (r"$\newcommand{\g}[1]{\gamma_{#1}}$" + AR1 + r"$$\g{1} = \phi \g{%s}$$", "0", "2"),
 }
 
@@ -107,6 +113,19 @@ NO_ALARMS = {
     "an example with unsaid numbers": AR1 + r"In the figure $$\rho_2 = 0.81$$",
     "the reach of a sum": AR1 + r"$$\sum_{t=2}^T y_t y_{t-1} = \sum_{t=2}^T \phi y_{t-1}^2 + e_t y_{t-1}$$",
     "a symbol that is given anew": AR1 + r"$$a = \phi$$ Now let $a = g(x)$. $$\rho_2 = a$$",
+    "a special case of a named model": "## AR(2)\n" + r"$$Var(y_t) = \sigma^2/(1 - \phi_2^2)$$",
+    "numbers under a named model": "## An MA(1)\n" + r"For $\theta = 0.5$, $$\rho_1 = -0.4$$",
+    "a fixed order after a general one": (
+        r"$$y_t = \phi_1 y_{t-1} + \dots + \phi_p y_{t-p} + e_t$$ With two lags, $$\rho_1 = \phi_1/(1 - \phi_2)$$"
+    ),
+    "the next exercise": "## Exercise 1\n" + AR1 + "## Exercise 2\n" + r"$$\rho_2 = 0$$",
+    "a cancelled factor": r"$$(1 - 0.5L)(1 - 0.2L) y_t = (1 - 0.5L) e_t$$ That leaves $$\phi(z) = 1 - 0.2z$$",
+    "a degree set as a power": AR2 + r"In short, $$\phi^p(L) y_t = e_t$$",
+    "another value for the coefficient": r"$$y_t = 0.5 y_{t-1} + e_t$$ Now take $\phi = 0.3$. $$\rho_1 = 0.3$$",
+    "a list of settings": r"$$y_t = a y_{t-1} + e_t$$ Settings: $a = 0.9$, $\mu = -3$",
+    "a slip in the model": r"The MA(1) $y_t = e_t + \theta y_{t-1}$ has $$\gamma_1 = \theta \sigma^2$$",
+    "a letter for a lag": r"$$y_t = e_t + 0.5 e_{t-i}$$ $$\gamma_1 = 0.5 \sigma^2$$",
+    "all other lags": MA1 + r"So $\rho_k \neq 0$ for $k = 1$ and $\rho_k = 0$ otherwise.",
     "a condition that is not read": MA1 + r"$$\rho_k = 0, \quad k \geq 1, k \text{ composite}$$",
 }
 
@@ -122,6 +141,8 @@ NO_PASSES = {
         MA1 + "Set $e_0 = 0$.\n\n# Next\n" + r"$$x_t = \phi x_{t-1} + e_t + \theta e_{t-1}$$"
         r" $$E_0[x_1] = \phi x_0 - \theta e_0$$"
     ),
+    "a heading with a capital order": MA1 + "## MA(Q)\n" + r"$$\rho_1 = \theta_1/(1 + \theta_1^2)$$",
+    "a finite past": MA1 + r"The innovations algorithm gives $$P_{n+1}^n = \sigma^2$$",
     "a general formula that fits one example": AR1 + r"Take $\phi = 0.5$. $$\rho_2 = \phi/2$$",
 }
 
