@@ -13,7 +13,7 @@ from derive.claims.spellings import MARKS
 from derive.documents import cues, equations, givens
 from derive.documents.context import Context
 from derive.documents.drafts import Draft, Look, is_quantity
-from derive.documents.models import NAMED_POLYNOMIAL, Known, dated_in, looks_like_a_model
+from derive.documents.models import Known, dated_in, looks_like_a_model
 from derive.documents.outline import Entry
 from derive.documents.readings import Reading
 from derive.letters import spelling_key

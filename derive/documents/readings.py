@@ -123,7 +123,9 @@ class Trial:
         if written != around.text or len(set(around.origins)) < len(around):
             return new
         at = around.span[0] + 1
-        return self.source.text[first:at] + new[start : len(new) - kept] + self.source.text[at + end - start : last]
+        mended = self.source.text[first:at] + new[start : len(new) - kept] + self.source.text[at + end - start : last]
+        # It is shown on one line, where a comment would swallow the rest.
+        return re.sub(r"(?<!\\)%.*", "", mended)
 
 
 def _may_hold(found: Verdict) -> bool:

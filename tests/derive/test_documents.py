@@ -88,7 +88,9 @@ PAIRS = {
     "a shock called U": (r"$$X_t = a_1 X_{t-1} + U_t$$ $$\rho(2) = a_1^%s$$", "2", "3"),
     "a case before an arrow": (MA1 + r"$$h = 1 \rightarrow \gamma(1) = \theta%s \sigma^2$$", "", "^2"),
     "a bracket over two rows": (
-        AR1 + r"$$\gamma_1 = E\left[(\phi y_{t-1} %s e_t) \right. \\ \left. y_{t-1}\right]$$", "+", "+ y_t +"
+        AR1 + r"$$\gamma_1 = E\left[(\phi y_{t-1} %s e_t) \right. \\ \left. y_{t-1}\right]$$",
+        "+",
+        "+ y_t +",
     ),
     "a macro": (r"$\newcommand{\g}[1]{\gamma_{#1}}$" + AR1 + r"$$\g{1} = \phi \g{%s}$$", "0", "2"),
 }

@@ -8,7 +8,7 @@ from programs import run
 from typer.testing import CliRunner
 
 from reports import check_documents
-from reports.cli.app import app
+from reports.cli.commands import app
 
 NOTES = Path(__file__).parents[2] / "examples" / "notes"
 TEXT = r"""# Série
@@ -145,7 +145,7 @@ def test_the_errata_do_not_overwrite_a_document(arma, notes):
     assert notes.read_text("utf-8") == TEXT
 
 
-HOSTILE = ["<script>x</script> [a](b) \x1b[31m", r"\verb|\input{secret}| \end{verbatim} ^^5c R&D_#"]
+HOSTILE = ["[a](b) \x1b[31m <script>x</script>", r"\end{verbatim} ^^5c &_# \input{secret}"]
 
 
 @pytest.fixture
