@@ -107,7 +107,9 @@ def read_definitions(texts: Sequence[str], model: Model) -> dict[str, Definition
                     )
             used = {node.text for node in body.walk() if isinstance(node, Name)}
             below = [node for node in subscripts(head) if isinstance(node, Name) and node.text in used]
-            if not all(isinstance(node, Name) for node in arguments):
+            if arguments and isinstance(body, Number) and body.text == "0":
+                raise ArmaError("this is an equation to be solved, and defines nothing", source=text)
+            if not all(isinstance(node, Name) and node.subscript is None for node in arguments):
                 raise ArmaError(
                     "the arguments of a defined symbol must be letters", source=text, span=statement.sides[0].span
                 )

@@ -23,6 +23,7 @@ def with_plain_sums(sides: sp.Tuple, model: Model) -> sp.Tuple:
     if not sides.has(Series):
         return sides
     sides = sides.replace(_is_short, _written_out)
+    sides = sides.replace(lambda x: isinstance(x, formal.Expectation) and len(x.args) == 1, _as_covariance)
     inside = {series for moment in sides.atoms(*MOMENTS) for series in moment.atoms(Series)}
     moved = {
         series: _as_the_series(series, model)
@@ -64,6 +65,32 @@ def _with_shocks_paired(series: Series, model: Model) -> sp.Expr:
             value = (term / factor).xreplace({counter: place}) * model.sigma2
             return sp.Piecewise((value, sp.And(place >= first, sp.true if last == sp.oo else place <= last)), (0, True))
     return series
+
+
+def _as_covariance(moment: formal.Expectation) -> sp.Expr:
+    """Keep two infinite sums in a product apart, since each becomes a filter with a lag operator of its own."""
+    (value,) = moment.args
+    if not any(series.args[3] == sp.oo and _is_random(series) for series in value.atoms(Series)):
+        return moment
+    if value.is_Add:
+        return sp.Add(*(_as_covariance(formal.Expectation(term)) for term in value.args))
+    square = [value.base] * 2 if value.is_Pow and value.exp == 2 else sp.Mul.make_args(value)
+    factors = [part for factor in square for part in _unnested(factor)]
+    random, scale = [x for x in factors if _is_random(x)], sp.Mul(*(x for x in factors if not _is_random(x)))
+    if len(random) != 2:
+        return moment
+    if scale.has(LAG):
+        raise ArmaError("it is not clear which factor the lag operator acts on")
+    return scale * (formal.Covariance(*random) + formal.Expectation(random[0]) * formal.Expectation(random[1]))
+
+
+def _unnested(expr: sp.Expr) -> list[sp.Expr]:
+    """Return the factors of a sum whose term holds a whole other sum that does not depend on it."""
+    if not isinstance(expr, Series):
+        return [expr]
+    term, counter, *limits = expr.args
+    inner = [x for x in sp.Mul.make_args(term) if isinstance(x, Series) and counter not in x.free_symbols]
+    return [expr.func(term / inner[0], counter, *limits), inner[0]] if len(inner) == 1 else [expr]
 
 
 def _holds_general_sum(node: sp.Basic) -> bool:

@@ -2,7 +2,7 @@
 
 import pytest
 
-from derive import ARMA, check, evaluate, parse_model
+from derive import ARMA, ArmaError, check, evaluate, parse_model
 from derive.verify.checking import examined
 from derive.verify.claim import Claim, Place
 from derive.verify.recursions import follows_from_recursion
@@ -87,6 +87,8 @@ SIGNED = [
         (),
         r"\rho_k = \begin{cases} «+-»a^{|k|/2} & |k| \bmod 2 = 0 \\ 0 & \text{otherwise} \end{cases}",
     ),
+    (AR1, (), r"\gamma_0 = «+-»E[(e_t + \sum_{i=1}^\infty \phi^i e_{t-i})^2]"),
+    (AR1, (), r"\gamma_1 = E[\sum_{i=0}^\infty \phi^i e_{t-i} \sum_{j=1}^\infty («+-»\phi)^{j-1} e_{t-j}]"),
     (THIRDS, (), r"psi(k) = «+-»a^(k/3), k = 0 (mod 3)"),
     ("(1 - L)^{0.3} x_t = e_t", (), r"x_t = (1 - L)^{«-+»0.3} e_t"),
     (AR1, (), r"\gamma(h) = \sum_{j,l=0}^\infty \phi^j («+-»\phi)^l Cov(e_{t-j}, e_{t+h-l}), h \ge 0"),
@@ -135,6 +137,7 @@ def test_a_claim_must_hold_on_every_solution_of_its_condition():
         (LONG, (), r"e_t = \sum_{j=0}^\infty \pi_j y_{t-j}"),
         (TREND, (), r"y_t - (a + b t)/(1 - \phi) = \sum_{j=0}^\infty \phi^j e_{t-j}"),
         (AIRLINE, (), r"MSE(h) = \sigma^2 \sum_{j=0}^{h-1} \psi_j^2 + \sum_{j=90}^h 1, h \ge 1"),
+        (AR1, (), r"E[(\sum_{i=0}^\infty \phi^i e_{t-i}) ((1 - \phi L) e_t)] = \sigma^2"),
         (AR1, (), r"L (t y_t) = t y_{t-1}"),
         (AR1, (), r"\rho(1) = \phi, (1 - \phi)^2 = 1 - \phi^2"),
         ("AR(2)", r"a = \phi_1 + \phi_2", r"\psi_1 = \phi_1, a - \phi_1 = 0"),
@@ -200,6 +203,12 @@ def test_a_summed_series_is_judged_in_the_roots_that_it_is_printed_with():
     variance = r"v^2 = (2 s^2 + \sigma^2 %s \sigma \sqrt{\sigma^2 + 4 s^2})/2"
     assert check(model, "MSE(1) = v^2", define=variance % "+")
     assert check(model, "MSE(1) = v^2", define=variance % "-").verdict == "refuted"
+
+
+@pytest.mark.parametrize("equation", [r"\phi(z_0) = 1 - z_0", r"\phi(z) = 0"])
+def test_an_equation_for_a_root_is_no_definition(equation):
+    with pytest.raises(ArmaError):
+        check(AR1, r"\phi(z) = 0", define=equation)
 
 
 def test_one_angle_is_not_taken_for_every_frequency():
