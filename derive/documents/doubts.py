@@ -20,7 +20,7 @@ from derive.letters import spelling_key
 from derive.notation.reader import LAG
 from derive.verify.verdict import Verdict
 
-_DECIMAL, _ROUNDED = re.compile(r"[0-9]\.[0-9]"), re.compile(r"\.[0-9]{3}")
+_DECIMAL, _ROUNDED = re.compile(r"[0-9]{0,20}\.[0-9]{1,20}"), re.compile(r"\.[0-9]{3}")
 _COEFFICIENT = re.compile(r"\\(?:var)?(?:phi|theta)(?:_\{?[0-9]\}?)?\s*=\s*-?\s*([0-9]*\.?[0-9]{1,9})")
 _POLYNOMIAL = re.compile(r"(?:phi|theta|[φθ])\s*(?:\\left)?\(\s*[LBz]")
 _USUAL_ORDERS = set("pqPQsSmdDnkr")
@@ -116,7 +116,9 @@ class Doubts:
         link = [side for node, side in pairs if side is not None and start <= node.span[0] < end]
         text, noise = self.draft.chain.text[start:end], model.sigma2.free_symbols
         numbers = [side for side in link if not side.has(formal.Formal, AppliedUndef) and side.free_symbols <= noise]
-        has_numbers = _DECIMAL.search(text) or any(x.xreplace(dict.fromkeys(noise, 1)) not in (0, 1) for x in numbers)
+        own = {abs(n) for n in sp.Tuple(*model.ar, *model.ma, model.intercept).atoms(sp.Rational)}
+        decimals = set(map(sp.Rational, _DECIMAL.findall(text))) - own
+        has_numbers = decimals or any(x.xreplace(dict.fromkeys(noise, 1)) not in (0, 1) for x in numbers)
         has_numbers = has_numbers or (not self._used and any(map(_has_large_number, link)))
         has_letters = not set(model.dynamic_parameters) <= set(self.reading.values)
         if has_numbers and (has_letters or (known.is_named and model.ma)):

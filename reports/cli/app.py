@@ -1,5 +1,6 @@
 """The program `arma`, and how it ends when it is interrupted or meets a fault of our own."""
 
+import gc
 import os
 import signal
 import sys
@@ -20,6 +21,8 @@ def main() -> None:
         signal.signal(signal.SIGINT, interrupt)
     # An exact result at a far lag has more digits than Python will print by default.
     sys.set_int_max_str_digits(0)
+    # Algebra makes many small objects and few cycles, so looking for those less often saves a tenth of the time.
+    gc.set_threshold(50_000, 20, 100)
     try:
         # Loaded only now, so that Ctrl-C while they load is caught too.
         from reports.cli.commands import app
