@@ -69,7 +69,9 @@ def main() -> None:
                 seconds, peer, summary = fresh.submit(timed, path).result()
             lines, decided = path.read_bytes().count(b"\n"), summary["verified"] + summary["refuted"]
             ratio = seconds / max(1, decided + summary["undecided"]) / peer
-            print(f"| {path.name} | {lines:,} | {decided} | {seconds:.1f} | {1_000 * seconds / lines:.1f} | {ratio:.1f} |")
+            print(
+                f"| {path.name} | {lines:,} | {decided} | {seconds:.1f} | {1_000 * seconds / lines:.1f} | {ratio:.1f} |"
+            )
 
 
 if __name__ == "__main__":
