@@ -46,7 +46,7 @@ def filled(before: Sequence[sp.Expr], after: Sequence[sp.Expr]) -> Filled | None
         if last is None:
             total = sp.Add(*before[:-run], *after) + Dotted(general.xreplace({_J: index}), index, 1 - run, sp.oo)
             is_endless = not after or not _is_kin(general, after[0])
-            if is_endless and (run > 2 or (run == 2 and _is_plain(general))):
+            if is_endless and (run > 2 or (run == 2 and len(before) < 5 and _is_plain(general))):
                 return Filled(total, True, after)
             weak = weak or (Filled(total, False, after) if is_endless and run == 2 else None)
             continue

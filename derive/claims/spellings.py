@@ -1,5 +1,6 @@
 """The spellings that authors give to quantities, on top of those of `arma show`."""
 
+import re
 from dataclasses import replace
 from enum import Enum
 
@@ -57,6 +58,8 @@ class ClaimReader(MomentReader):
         match node:
             case Sum() if letter := _counter_left_outside(node):
                 self.findings.doubts[f"the sum over {letter} may be meant to cover the terms after it"] = None
+            case Power(base=Name(), exponent=Group(bracket="(", items=(Name() | Number(),))):
+                self.findings.doubts[f"the bracket in {self.text(node)} may be a label and not a power"] = None
             case Power(base=Name(text="e", subscript=None)) if not self._parameter(node.base):  # type: ignore[arg-type]
                 return sp.exp(self.read(node.exponent).xreplace({sp.Symbol("i"): sp.I}))
             case Power(base=Name(subscript=Node() as date) as name) if self._is_series(name) or name.text == "P":
@@ -197,6 +200,12 @@ class ClaimReader(MomentReader):
             return None
         if any(isinstance(part, Name) and self.lag_operator(part) for part in argument.walk()):
             return None
+        dates = {part.text for part in argument.walk() if isinstance(part, Name)} & {self._model.letters.time, "T", "n"}
+        if head.text == "e" and head.subscript is None and not dates and not self._parameter(head):
+            self.findings.doubts[f"e{self.text(argument)} may be a shock and not a forecast error"] = None
+            if not re.search(rf"e\s*\(\s*{re.escape(self._model.letters.time)}", self.source):
+                origin = next((x for x in "Tn" if re.search(rf"_\{{?\s*{x}", self.source)), self._model.letters.time)
+                return formal.ForecastError(self._index(argument), sp.Symbol(origin))
         if head.subscript is not None and (self._is_series(head) or (head.text == "e" and not head.accent)):
             kind = formal.Forecast if self._is_series(head) else formal.ForecastError
             return kind(self._index(argument), self._index(head.subscript))

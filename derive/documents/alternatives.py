@@ -27,7 +27,7 @@ CENTRED = "a series with mean zero"
 def likeliest_reading(context: Context, draft: Draft, plain: Reading, look: Look) -> Reading:
     """Return the reading with the numbers that the formula has put in, or with the mean zero that the text assumes."""
     known, model = plain.known, plain.known.model
-    stated = givens.values_near(context.items, context.at, model, headings=int(_is_in_a_solution(context)))[:1]
+    stated = givens.values_near(context.items, context.at, model, headings=2 * context.scope.is_in_solution)[:1]
     values = {key: x for found in stated for key, x in found.items() if key in model.parameters}
     last = look.sides[-1]
     has_numbers = last is not None and (last.is_number or re.search(r"[0-9]\.[0-9]", draft.chain.text))
@@ -38,10 +38,6 @@ def likeliest_reading(context: Context, draft: Draft, plain: Reading, look: Look
     if letters and (context.scope.centred is known or (is_likelihood and is_said_to_be_centred(context))):
         return replace(plain, values=plain.values | dict.fromkeys(letters, sp.S.Zero), note=CENTRED)
     return plain
-
-
-def _is_in_a_solution(context: Context) -> bool:
-    return any(cues.SOLUTION.search(heading.title or "") for heading in context.scope.part[-1:])
 
 
 def _letters_left(known: Known, look: Look) -> set[sp.Basic]:

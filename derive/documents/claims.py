@@ -5,6 +5,8 @@ from collections.abc import Iterator
 from dataclasses import replace
 from itertools import chain, islice
 
+import sympy as sp
+
 from derive.documents import alternatives, cues
 from derive.documents.conditions import one_for_each_letter, relevant
 from derive.documents.context import Context
@@ -13,9 +15,12 @@ from derive.documents.drafts import Draft, Look
 from derive.documents.models import Known, known_model, looks_like_a_model
 from derive.documents.readings import Reading, undecided
 from derive.documents.results import Result
+from derive.model import Model
 from derive.verify.verdict import REFUTED, VERIFIED, Verdict
 
 _MOST_READINGS = 40
+# A model with nothing special about it, on which a formula that is meant in general can fail quickly.
+_WITH_NUMBERS = Model(ar=(sp.Rational(1, 2), sp.Rational(-1, 5)), ma=(sp.Rational(3, 10),))
 _OF_A_STATIONARY_SERIES = re.compile(r"gamma|rho|omega|[γρω]|phi_\{(\w+),?\s*\1\}")
 _HOLDS_LATER = re.compile(r"holds only for (\w+ >= [0-9]+)")
 
@@ -87,10 +92,8 @@ def judged_claim(context: Context, draft: Draft, known: Known, is_derived: bool 
         if (found := again[0].verdict).verdict == REFUTED:
             reason = found.reason.partition(" Likely slip")[0]
             result = replace(again[0], verdict=replace(found, reason=reason, slip=None, text=result.verdict.text))
-    is_from_whole_past = result.verdict.verdict == VERIFIED and any("whole past" in x for x in result.verdict.assumed)
-    if is_from_whole_past and known.model.ma and cues.FINITE_PAST.search(alternatives.prose_near(context)):
-        reason = "it holds for a forecast from the whole past, and the text may mean a finite one"
-        return replace(result, verdict=undecided(result.verdict, reason))
+    if result.verdict.verdict == VERIFIED and (caveat := _caveat(context, draft, known, look, result.verdict)):
+        return replace(result, verdict=undecided(result.verdict, caveat))
     if reading.note == alternatives.CENTRED and reading.is_stated:
         scope.centred = known
     if not scope.is_firm and not look.used(known.model) and (slip := slip_in_identity(context, draft)):
@@ -98,6 +101,20 @@ def judged_claim(context: Context, draft: Draft, known: Known, is_derived: bool 
     if result.verdict.verdict == VERIFIED and reading.known is known and _shows_its_model(context, known, look):
         scope.confirm(known)
     return result
+
+
+def _caveat(context: Context, draft: Draft, known: Known, look: Look, found: Verdict) -> str:
+    """Return why a formula that is proved may claim more than that."""
+    is_from_whole_past = known.model.ma and any("whole past" in note for note in found.assumed)
+    if is_from_whole_past and cues.FINITE_PAST.search(alternatives.prose_near(context)):
+        return "it holds for a forecast from the whole past, and the text may mean a finite one"
+    if cues.GENERAL.search(context.entry.lead) and not look.used(known.model):
+        letters = known.model.letters
+        sample = replace(_WITH_NUMBERS, letters=letters, sigma2=known.model.sigma2)
+        general = Known("", None, known.where, built=sample)
+        if context.trial(draft).under(Reading(general)).verdict == REFUTED:
+            return f"it holds for {known.shown}, but not for every stationary series, as the text may claim"
+    return ""
 
 
 def _shows_its_model(context: Context, known: Known, look: Look) -> bool:
@@ -120,9 +137,9 @@ def slip_in_identity(context: Context, draft: Draft) -> Result | None:
     text = draft.chain.text
     if len(re.findall(r"rho|gamma|[ργ]", text.partition("=")[2])) < 2 or ("-" not in text and "+" not in text):
         return None
-    general = known_model("y_t = 0.5 y_{t-1} - 0.2 y_{t-2} + e_t + 0.3 e_{t-1}", None, context.entry.where)
+    general = Known("", None, context.entry.where, built=_WITH_NUMBERS)
     wide = known_model("ARMA(2,1)", None, context.entry.where, is_named=True)
-    assert general is not None and wide is not None
+    assert wide is not None
     trial = context.trial(draft)
     if not context.look(draft, general).fits or trial.under(Reading(general)).verdict != REFUTED:
         return None

@@ -24,7 +24,7 @@ OTHER_CONVENTION = _any_of(
     r"|opposite|whereas|unlike|another|different|alternativ|certains|algunos|muchos|manche|некотор|有些|有的"
 )
 SUPPOSING = _any_of(
-    r"(?:if|whether|suppose|assume|assuming|let|given|setting|set|test|hypothesis|when|unless|need|require|not|false"
+    r"(?:if|whether|suppose|assume|assuming|let|given|setting|set|test|hypothesis|when|unless|need|require|not|false|cannot|wrong"
     r"|si|soit|sea|wenn|falls|sei|если|пусть|H_\{?[01aA]\}?)\b|suppos|supon|известн|假设|如果|若|设|已知"
 )
 CENTRED = _any_of(
@@ -45,6 +45,7 @@ EXACTLY = _any_of(
 SOLUTION = _any_of(r"solution|soluci|solu[zç]|answer|réponse|corrig|lösung|решени|ответ|解")
 EXERCISE = _any_of(r"exerc|ejercicio|eserc|aufgabe|übung|probl[eè]m|question|task|задач|упражн|习题|练习")
 FINITE_PAST = _any_of(r"finite (?:past|sample|history)|innovations? algorithm|algoritmo de innov|durbin|given only")
+GENERAL = _any_of(r"(?:any|every|general|arbitrary) (?:\w+ )?stationary|tout processus|cualquier proceso")
 SUFFICIENT = _any_of(r"sufficien|suffisan|suficien|hinreichend|достаточн|充分")
 EVERY = _any_of(r"all\b|any\b|every|each|tout|tod[oa]|alle|всех|любо|任意|所有")
 
@@ -55,6 +56,7 @@ _NAME = re.compile(
     r"|(?P<walk>[rR]andom[- ][wW]alk|\bRW\b|[mM]arche aléatoire|(?:[cC]aminata|[pP]aseo) aleatori"
     r"|[сС]лучайно\w+ блужд|随机游走)"
 )
+_NAME_MACRO = re.compile(r"\\(ar|ma|arma|arima)(?=\()", re.IGNORECASE)
 _FAMILY = re.compile(r"(?<![A-Za-z])(SARIMA|ARIMA|ARFIMA|[A-Z]?G?ARCH|VARMA|VAR|VECM|ARMAX|ARDL|SETAR)(?![A-Za-z])")
 _ITEM = re.compile(r"(?:\\item(?:\[[^\]]*\])?|\n\s*(?:[-*+•]|\(?\w{1,3}[.)]))\s+(?:\S+\s+){0,2}$")
 _REFERENCE = re.compile(
@@ -87,7 +89,7 @@ class ModelName:
 def model_names(prose: str) -> list[ModelName | None]:
     """Return the models that are named, with None for one that a name alone does not give, such as a seasonal one."""
     names: list[ModelName | None] = []
-    for found in _NAME.finditer(_DRESSING.sub("", prose)):
+    for found in _NAME.finditer(_NAME_MACRO.sub(lambda macro: macro[1].upper(), _DRESSING.sub("", prose))):
         letters = {"AR": "p", "MA": "q", "ARMA": "pq", "IMA": "dq", "ARIMA": "pdq"}.get(found["family"], "")
         orders = re.findall(r"\w+", found["orders"] or "")
         if found["walk"]:

@@ -70,7 +70,7 @@ class Doubts:
             yield "it has letters that the model lacks, so it may be about another"
         if top and not known.is_named and known not in scope.cued(draft) and used & top.dynamic_stems:
             yield f"it may be about {top.shown}, with a letter mistyped"
-        is_tied = used and not scope.is_obscured and not looks_like_a_model(draft)
+        is_tied = used & known.dynamic_stems and not scope.is_obscured and not looks_like_a_model(draft)
         if not (scope.is_pinned or scope.is_adjacent or is_tied):
             yield "nothing ties it to that model"
         if odd := [s.name for s in known.subjects[0].orders if len(s.name) == 1 and s.name not in _USUAL_ORDERS]:
@@ -103,6 +103,9 @@ class Doubts:
             yield "it may be a supposition"
         if entry.relation.precedes_arrow and (last is None or last.is_number):
             yield "it stands before an arrow, so it may be a supposition"
+        head = self.draft.names[0]
+        if givens.is_value(entry.text) and len(self.look.sides) == 2 and spelling_key(head.text) in self._known.stems:
+            yield "it may give a value to a coefficient"
         is_next = isinstance(previous, Entry) and previous is not entry and not cues.word_count(entry.before)
         if is_next and isinstance(previous, Entry) and all(map(givens.is_setting, (entry.text, previous.text))):
             yield "it may be one of a list of settings"

@@ -132,7 +132,9 @@ def _look(
     )
     for node in statement.sides:
         try:
-            sides.append(claim.reader().read(node))
+            # The members of a tuple are looked at together.
+            members = node.items if isinstance(node, Group) and not node.given else (node,)
+            sides.append(sp.Add(*map(claim.reader().read, members)))
             unknown.append(False)
         except (ArmaError, *UNWORKABLE) as error:
             sides.append(None)

@@ -17,7 +17,9 @@ _PROSE_FENCE = re.compile(
     re.IGNORECASE,
 )
 _MATH_FENCE = re.compile(r"\{?\s*\.?math\b")
-_VERBATIM = r"[vV]erbatim\*?|lstlisting|minted|comment|alltt|Sinput|Soutput|Schunk|knitrout|pycode|filecontents\*?"
+_VERBATIM = (
+    r"[vV]erbatim\*?|lstlisting|minted|comment|alltt|Sinput|Soutput|Schunk|Highlighting|knitrout|pycode|filecontents\*?"
+)
 _LATEX = re.compile(
     rf"\\begin\{{(?P<verbatim>{_VERBATIM}|tikzpicture)\}}"
     r"|(?P<inline>\\(?:verb\*?|lstinline)(?P<mark>[^a-zA-Z\s{\[])[^\n]*?(?P=mark)"

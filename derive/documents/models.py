@@ -157,6 +157,11 @@ def named_equations(name: ModelName, draft: Draft, earlier: Sequence[Known]) -> 
     taken |= {ma} if name.q != "0" else set()
     p, q = (x.upper() if x.upper() in draft.letters and x not in draft.letters else x for x in (name.p, name.q))
     left = _polynomial(ar, p, "-") + {"0": "", "1": "(1 - L)"}.get(name.d, f"(1 - L)^{{{name.d}}}")
+    taken |= (
+        {"alpha"}
+        if re.search(r"alpha\s*(?:\\left)?\(\s*(?:[h-n]|[0-9]+)\s*(?:\\right)?\)", draft.chain.text)
+        else set()
+    )
     constant = next((_tex(c) for c in ("c", "delta", "alpha") if c in draft.letters - taken), None)
     constant = rf"{_tex(ar)}_0" if re.search(rf"{ar}\s*_\{{?0", draft.chain.text) and name.p != "0" else constant
     now, centred = f"{_tex(series)}_t", rf"({_tex(series)}_t - \mu)"

@@ -131,7 +131,11 @@ def _equation(context: Context, draft: Draft) -> Result | None:
         result = equations.as_unsure(claims.judged_claim(context, draft, old), old)
         equations.take_up(context, draft, known, is_variant=True)
         return result
-    known = equations.take_up(context, draft, known, kinship is Kinship.VARIANT)
+    # Free weights right after a model are that model's own, in letters that are not read as such.
+    is_form = old is not None and known.is_endless and not old.is_endless and scope.is_firm and not scope.crossed
+    known = equations.take_up(context, draft, known, is_form or kinship is Kinship.VARIANT)
+    if old and is_form:
+        scope.confirm(old)
     if name := equations.misnamed(context, known):
         scope.cues.insert(1, Cue(name, known.where, scope.part))
         return context.unjudged(f"the text calls it {name}, but as it is written it is {known.name}", UNDECIDED, known)
@@ -159,6 +163,7 @@ def _claim(context: Context, draft: Draft) -> Result:
         return symbols.judged_definition(context, draft, known, look, meaning)
     has_polynomial = NAMED_POLYNOMIAL.search(entry.text) is not None
     is_unread_model = looks_like_a_model(draft) and relevance.has_a_shock(draft) and (not look.fits or has_polynomial)
+    is_unread_model &= not (scope.is_firm and cues.REWRITTEN.search(entry.lead) and not has_polynomial)
     if (unnamed := relevance.without_names(entry.relation, draft, look)) is not None:
         scope.is_obscured |= is_unread_model and look.unknown[0]
         if len(unnamed.sides) < 2:

@@ -41,6 +41,7 @@ class Scope:
     # Whether a formula has shown which model of a list the text is about.
     is_confirmed: bool = False
     is_pinned: bool = False
+    is_in_solution: bool = False
     # The model whose series the text has been seen to take with mean zero.
     centred: Known | None = None
     # The integrated models whose differences have been given a model of their own.
@@ -54,6 +55,11 @@ class Scope:
         self.crossed.append(heading)
         self.is_listing = self.is_confirmed = False
         self.is_pinned &= self.is_firm
+        if heading.title is not None:
+            self.is_in_solution = cues.SOLUTION.search(heading.title) is not None
+        # A solution goes on with the model of the problem just before it.
+        if self.is_in_solution and [crossed for crossed in self.crossed if crossed.title is not None] == [heading]:
+            self.cues, self.crossed = [replace(cue, part=self.part) for cue in self.cues], []
         names = [] if self.is_pinned else cues.model_names(heading.title or "")
         if names:
             # "Forecasting with an AR(1)" inside the part about one is still about that one.

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import sympy as sp
 
-from derive.documents import claims, cues, relevance
+from derive.documents import claims, cues, givens, relevance
 from derive.documents.context import Context
 from derive.documents.definitions import Meaning, meaning_of
 from derive.documents.drafts import Draft, Look, draft_of, is_quantity, look_at
@@ -61,7 +61,8 @@ def _stated(entry: Entry) -> Meaning | None:
 def judged_definition(context: Context, draft: Draft, known: Known, look: Look, meaning: Meaning) -> Result:
     """A symbol that has a meaning already makes a claim. A plain letter may instead be taking a new one."""
     definitions = context.definitions
-    if not look.unknown[0] and meaning.letter in definitions.letters:
+    is_setting = givens.is_setting(context.entry.text)
+    if not look.unknown[0] and meaning.letter in definitions.letters and not is_setting:
         result = claims.judged_claim(context, draft, known)
         is_anew = meaning.key in definitions.meanings and not meaning.has_arguments and not meaning.is_dated
         if result.verdict.verdict == VERIFIED or not is_anew:

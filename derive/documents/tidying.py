@@ -40,6 +40,10 @@ _RESPELLED = {
     r"(?<!\\)\\_": "_",
     r"(?<!\\)\\\*": "*",
     r"[，、]": ",",
+    r"\\(?:text|mbox)\{\s*\}|\[\\[bB]igg?\]": " ",
+    r"\\up(?=(?:var)?(?:phi|theta|psi|pi|rho|gamma|sigma|mu|epsilon|alpha|beta)(?![a-zA-Z]))": "\\",
+    r"\\(?:short)?vdotswithin\s*\{[^{}]*\}": r"\vdots ",
+    r"\\xrightarrow\s*(?:\[[^\]]*\])?\s*\{(?:[^{}]|\{[^{}]*\})*\}": r"\to ",
     r"\\right\s*\.\s*\\\\(?:[\s&]|\\q?quad)*\\left\s*\.": " ",
     r"\\[lL]ag(?![a-zA-Z])": " L ",
     # The degree of a lag polynomial, set as a power.
@@ -67,6 +71,7 @@ _DOTS_WITHOUT_SIGN = re.compile(
 _CASE_OF_A_LAG = re.compile(
     r"(?<![\w{(])(?P<case>[h-n]\s*(?:[=<>]|\\geq?)\s*(?:[0-9]+|[pq]))[\s&]*(?:\\(?:(?:long)?rightarrow|to)(?![a-z])|→)"
 )
+_INTERVAL = re.compile(r"(?<![\w\\])(?P<lag>[h-n])\s*\\in\s*\[\s*(?P<first>[0-9]+)\s*[,;]\s*(?P<last>[0-9]+|[pq])\s*\]")
 _CASES = re.compile(r"\\begin\{(d?cases\*?|array)\}.*?\\end\{\1\}", re.DOTALL)
 
 
@@ -82,6 +87,7 @@ def tidied(body: Traced) -> Traced:
     )
     body = _rewritten(body, _CASE_OF_A_LAG, _with_arrow)
     body = _rewritten(body, TEXT, _with_mathematics_outside)
+    body = _rewritten(body, _INTERVAL, _as_inequalities)
     body = _rewritten(body, _DECIMAL_COMMA, _with_decimal_point)
     return _rewritten(body, _CASES, _in_plain_words)
 
@@ -130,6 +136,7 @@ def _between(before: str, inner: Traced, after: str) -> Traced:
 def _with_decimal_point(body: Traced, found: re.Match[str]) -> Traced:
     """Read 0,5 as a number, unless it is a list of lags or a pair in brackets."""
     before, after = body.text[: found.start()].rstrip(), body.text[found.end() :].lstrip()
+    before = before.removesuffix("-").rstrip() if re.search(r"[(\[]\s*-$", before) and "\\in" in before else before
     is_pair = before[-1:] in "([" and after[:1] in ")]," and before != ""
     is_script = re.search(r"(?:[_^]\{|\\\{)[^{}]*$", before)
     is_list = re.search(r"(?:(?<![\w\\^])[a-z]\|?|\\ell|\\tau)\s*=\s*(?:\\pm)?$|,$", before)
@@ -142,6 +149,10 @@ def _with_decimal_point(body: Traced, found: re.Match[str]) -> Traced:
 def _with_arrow(body: Traced, found: re.Match[str]) -> Traced:
     """After "h = 1" an arrow leads to a result, and not to a limit."""
     return body[slice(*found.span("case"))] + body[found.end("case") : found.end()].standing_for(r" \Rightarrow ")
+
+
+def _as_inequalities(body: Traced, found: re.Match[str]) -> Traced:
+    return body[slice(*found.span())].standing_for(rf"{found['first']} \leq {found['lag']} \leq {found['last']}")
 
 
 def _in_plain_words(body: Traced, found: re.Match[str]) -> Traced:

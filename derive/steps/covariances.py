@@ -147,4 +147,4 @@ def _forcing(board: Board, n: int) -> sp.Expr:
     value = board.short_value(side)
     if value is not None and (board.p == board.q == 1 or not value.has(sp.Add)):
         return value
-    return named(f"b_{n}", side)
+    return named(f"{board.letter('b', 'g', 'q')}_{n}", side)

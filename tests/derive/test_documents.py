@@ -92,6 +92,17 @@ PAIRS = {
         "+",
         "+ y_t +",
     ),
+    "a solution after its problem": (
+        "## Exercise 1\n" + r"$$y_t = 0.5 y_{t-1} + e_t$$" + "\n## Solution\n" + r"$$\rho_2 = %s$$",
+        "0.25",
+        "0.75",
+    ),
+    "a row that starts with empty text": (
+        AR1 + r"$$\begin{aligned} \gamma_0 &= \phi \gamma_1 \\ &\text{} %s \sigma^2 \end{aligned}$$",
+        "+",
+        "-",
+    ),
+    "a tuple": (r"$$y_t = 0.5 y_{t-1} + e_t$$ $$(\rho_1, \rho_2) = (0.5, %s)$$", "0.25", "0.75"),
     "a macro": (r"$\newcommand{\g}[1]{\gamma_{#1}}$" + AR1 + r"$$\g{1} = \phi \g{%s}$$", "0", "2"),
 }
 
@@ -127,6 +138,17 @@ NO_ALARMS = {
     "a list of settings": r"$$y_t = a y_{t-1} + e_t$$ Settings: $a = 0.9$, $\mu = -3$",
     "a slip in the model": r"The MA(1) $y_t = e_t + \theta y_{t-1}$ has $$\gamma_1 = \theta \sigma^2$$",
     "a letter for a lag": r"$$y_t = e_t + 0.5 e_{t-i}$$ $$\gamma_1 = 0.5 \sigma^2$$",
+    "a forecast error with no origin": AR1 + r"$$Var(e(h)) = \sigma^2 \sum_{j=0}^{h-1} \phi^{2j}$$",
+    "a label in brackets": AR1 + r"$$\psi_1^{(2)} = \psi_3$$",
+    "a denial": AR1 + r"We cannot say $E(y_t e_t) = 0$.",
+    "a value for a coefficient called rho": r"$$y_t = \rho y_{t-1} + e_t$$ A unit root has $\rho_1 = 1$.",
+    "a definition after an example": (
+        r"$$y_t = \mu + \phi y_{t-1} + e_t$$" "\n::: {.definition}\n" r"Stationarity needs $$E[y_t] = \mu$$"
+    ),
+    "dots with no simple pattern": (
+        r"$$y_t = -0.5 y_{t-2} + e_t + 0.5 e_{t-1}$$"
+        r" $$\psi(B) = 1 + 0.5 B - 0.5 B^2 - 0.25 B^3 + 0.25 B^4 + 0.125 B^5 - 0.125 B^6 + \dots$$"
+    ),
     "all other lags": MA1 + r"So $\rho_k \neq 0$ for $k = 1$ and $\rho_k = 0$ otherwise.",
     "a condition that is not read": MA1 + r"$$\rho_k = 0, \quad k \geq 1, k \text{ composite}$$",
 }
@@ -144,6 +166,8 @@ NO_PASSES = {
         r" $$E_0[x_1] = \phi x_0 - \theta e_0$$"
     ),
     "a heading with a capital order": MA1 + "## MA(Q)\n" + r"$$\rho_1 = \theta_1/(1 + \theta_1^2)$$",
+    "a special case of a general claim": AR1 + r"For any stationary series, $$\rho_2 = \rho_1^2$$",
+    "a value that is said twice": AR1 + r"The normal has $\kappa = 3$. Again, $\kappa = 3$.",
     "a finite past": MA1 + r"The innovations algorithm gives $$P_{n+1}^n = \sigma^2$$",
     "a general formula that fits one example": AR1 + r"Take $\phi = 0.5$. $$\rho_2 = \phi/2$$",
 }
