@@ -7,6 +7,7 @@ from itertools import pairwise
 import sympy as sp
 
 from derive.claims.nodes import PLUS_OR_MINUS
+from derive.errors import ArmaError
 from derive.notation.reader import Reader
 from derive.notation.syntax import Dots, Group, Name, Node, Product, Statement
 
@@ -97,6 +98,8 @@ def _add_ordering(ranges: Ranges, sides: list[sp.Expr], relations: Sequence[str]
     for (left, right), relation in zip(pairwise(sides), relations, strict=True):
         if PLUS_OR_MINUS in right.free_symbols and relation == "!=":
             left, right = abs(left), right.xreplace({PLUS_OR_MINUS: 1})
+        if any(side.has(sp.nan) or side.is_extended_real is False for side in (left, right)):
+            raise ArmaError("a range is bounded by something that is not a real number")
         ranges.conditions.append(sp.Rel(left, right, relation))
         small, large = (left, right) if "<" in relation else (right, left)
         if relation != "!=":

@@ -14,7 +14,7 @@ from derive import formal
 from derive.algebra.parts import can_inline, expand_parts
 from derive.algebra.rootsum import SumOverRoots
 from derive.algebra.textbook import tidy
-from derive.claims.nodes import Coefficient, OverRoots, Series
+from derive.claims.nodes import Coefficient, OverRoots, PredictorWeight, Series
 from derive.errors import ArmaError
 from derive.model import Model
 from derive.moments import collected
@@ -168,7 +168,7 @@ def _right_formula(claim: Claim, place: Place) -> str | None:
             asked = claim.reader().read(side).xreplace(claim.subject.orders)
             if (
                 not asked.has(formal.Formal)
-                or asked.has(Series, OverRoots, Coefficient, LAG, sp.Piecewise)
+                or asked.has(Series, OverRoots, Coefficient, PredictorWeight, LAG, sp.Piecewise)
                 or asked.atoms(sp.Dummy)
             ):
                 continue
