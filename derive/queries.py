@@ -9,6 +9,7 @@ from sympy.core.function import AppliedUndef
 
 from derive import formal
 from derive.algebra.parts import inline
+from derive.algebra.substitution import substituted
 from derive.errors import ArmaError
 from derive.inference import losses
 from derive.model import Model
@@ -70,7 +71,7 @@ def answer(model: Model, text: str, point: Mapping[sp.Symbol, sp.Expr], valued: 
         raise ArmaError(
             "this is not a quantity of the model", source=text, hint="Try mean, gamma(2), rho(k) or mse(h)."
         )
-    result = formal.resolve(valued, asked.xreplace(point))
+    result = formal.resolve(valued, substituted(asked, point))
     if isinstance(asked, formal.Formal) and not isinstance(asked, formal.MOMENTS):
         return Answer(asked, result)
     return Answer(asked, Formula(collected(result.expr)).resting_on(result))

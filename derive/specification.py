@@ -14,6 +14,7 @@ from derive.algebra.numbers import exact
 from derive.algebra.ordering import symbol_key
 from derive.algebra.parts import expand_parts
 from derive.algebra.polynomials import Coefficients, cancel, product, spread, trim
+from derive.algebra.substitution import substituted
 from derive.algebra.textbook import tidy
 from derive.errors import ArmaError
 from derive.formulas import Formulas, FractionalFormulas, ObservedFormulas, Start, StartedFormulas
@@ -196,7 +197,7 @@ class Specification:
             return self.implied_by(replace(self.origin, components=tuple(parts)), self.letters)
 
         def put(expr: sp.Expr) -> sp.Expr:
-            return expr.xreplace(point)
+            return substituted(expr, point)
 
         # The scale goes into each MA weight first, so that a zero scale does not divide by zero.
         weights = [put(tidy(self.shock_scale * c)) if c != 0 else c for c in ma_polynomial(self.ma)]

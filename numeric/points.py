@@ -26,8 +26,9 @@ def with_defaults(model: Model, point: Point | None = None) -> Point:
     missing = [symbol.name for symbol in model.parameters if symbol not in point or not point[symbol].is_number]
     if missing:
         example = ",".join(f"{name}=0.2" for name in missing[:2])
+        listed = missing if len(missing) <= 12 else [*missing[:3], "...", missing[-1]]
         raise ArmaError(
-            f"a simulation needs a number for {', '.join(missing)}",
+            f"a simulation needs a number for {', '.join(listed)}",
             hint=f"Give it with --set {example}, or with Model.subs in Python.",
         )
     return point

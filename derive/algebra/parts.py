@@ -17,9 +17,10 @@ _MAX_INLINE_NODES = 30_000
 class Part(sp.Dummy):
     """A symbol that stands for `value`. `size` counts the nodes of that value with its own parts written out."""
 
-    __slots__ = ("depth", "is_random", "size", "uses", "value")
+    __slots__ = ("depth", "inputs", "is_random", "size", "uses", "value")
     value: sp.Expr
     uses: frozenset["Part"]
+    inputs: frozenset[sp.Symbol] | None
     is_random: bool
     size: int
     depth: int
@@ -27,7 +28,7 @@ class Part(sp.Dummy):
     def __new__(cls, name: str, value: sp.Expr) -> "Part":
         part = super().__new__(cls, name)
         # Kept, because results share parts by the hundred and each would search them again.
-        part.value, part.is_random, part.size = value, False, 0
+        part.value, part.inputs, part.is_random, part.size = value, None, False, 0
         uses, pending = set(), [value]
         while pending:
             node = pending.pop()
@@ -64,8 +65,15 @@ def parts_of(expressions: Iterable[sp.Basic]) -> list[Part]:
 
 def inputs_of(expr: sp.Basic) -> set[sp.Symbol]:
     """Return the free symbols that are left once all parts are replaced."""
-    pieces = [expr, *(part.value for part in parts_of([expr]))]
-    return {symbol for piece in pieces for symbol in piece.free_symbols if not isinstance(symbol, Part)}
+    if any(part.inputs is None for part in expr.atoms(Part)):
+        for part in parts_of([expr]):
+            part.inputs = frozenset(_known_inputs(part.value)) if part.inputs is None else part.inputs
+    return _known_inputs(expr)
+
+
+def _known_inputs(expr: sp.Basic) -> set[sp.Symbol]:
+    own = {symbol for symbol in expr.free_symbols if not isinstance(symbol, Part)}
+    return own.union(*(part.inputs for part in expr.atoms(Part)))
 
 
 def expand_parts(expr: sp.Basic) -> sp.Basic:

@@ -1,5 +1,6 @@
 """Polynomials in one variable, as lists of coefficients from the constant up, over any kind of number."""
 
+from collections import Counter
 from collections.abc import Sequence
 from functools import lru_cache
 from math import gcd
@@ -108,10 +109,21 @@ def irreducible_factors(coefficients: Sequence[sp.Expr]) -> list[tuple[Coefficie
     return list(_irreducible_factors(tuple(coefficients)))
 
 
+def has_free_coefficient(coefficients: Sequence[sp.Expr]) -> bool:
+    """Return whether a coefficient is a symbol that is in no other. With constant 1, that rules out any factors.
+
+    A factor without the symbol would divide both a power of z and a polynomial with constant 1.
+    """
+    uses = Counter(symbol for c in coefficients for symbol in c.free_symbols)
+    return any(type(s) is sp.Symbol and uses[s] == 1 for c in coefficients for s in (c, -c))
+
+
 @lru_cache(maxsize=128)
 def _irreducible_factors(coefficients: Coefficients) -> list[tuple[Coefficients, int]]:
     if len(coefficients) <= 2:
         return [(coefficients, 1)] * (len(coefficients) - 1)
+    if all(c.is_Atom or (-c).is_Atom for c in coefficients) and has_free_coefficient(coefficients):
+        return [(tuple(trim(coefficients)), 1)]
     field = Field([*coefficients, _Z])
     factors = []
     for factor, times in field(in_powers_of(_Z, coefficients)).numerator.factor()[1]:

@@ -5,6 +5,10 @@ from functools import lru_cache
 
 import sympy as sp
 
+from derive.errors import ArmaError
+
+_MAX_POWER_BITS = 5_000_000
+
 Pairs = tuple[tuple[sp.Symbol, sp.Expr], ...]
 
 
@@ -26,4 +30,14 @@ def _letters(expr: sp.Basic) -> frozenset[sp.Basic]:
 
 @lru_cache(maxsize=20_000)
 def _rebuilt(expr: sp.Basic, pairs: Pairs) -> sp.Basic:
-    return expr.func(*(_substituted(arg, pairs) for arg in expr.args)) if expr.args else pairs[0][1]
+    if not expr.args:
+        return pairs[0][1]
+    args = [_substituted(arg, pairs) for arg in expr.args]
+    # A huge power is one step for Python, so no time budget could stop it.
+    if expr.is_Pow and args[1].is_Rational and abs(args[1].p) > 4 and _bits(args[0]) * abs(args[1]) > _MAX_POWER_BITS:
+        raise ArmaError("a power in it is too large to work out")
+    return expr.func(*args)
+
+
+def _bits(base: sp.Basic) -> int:
+    return max([0, *(max(abs(n.p), n.q).bit_length() - 1 for n in base.atoms(sp.Rational))])

@@ -159,10 +159,10 @@ def _denominator(variance: Ratio) -> Ratio:
     return denominator / variance.field(textbook(denominator).as_coeff_Mul()[0])
 
 
-def _of_pure_ar(ar: list[Ratio], field: Field) -> tuple[Ratio, Callable[[int], Ratio]]:
+def _of_pure_ar(ar: list[Ratio], field: Field, uses: int = 1) -> tuple[Ratio, Callable[[int], Ratio]]:
     variance, correlations = ar_moments(list(step_down(ar)), field.constant(1))
     denominator = _denominator(variance)
-    return denominator, Recursion(ar, known=[variance * denominator * r for r in correlations]).__getitem__
+    return denominator, Recursion(ar, known=[variance * denominator * r for r in correlations], uses=uses).__getitem__
 
 
 def _of_seasonal_ar(parts: Seasonal, field: Field) -> tuple[Ratio, Callable[[int], Ratio]]:
@@ -170,7 +170,7 @@ def _of_seasonal_ar(parts: Seasonal, field: Field) -> tuple[Ratio, Callable[[int
     short, period = field.all(parts.short), parts.period
     lifted = powered(short, period)
     weights = multiplier(short, lifted, period)
-    scale, yearly = _of_pure_ar([-c for c in multiply(lifted, field.all(parts.seasonal))[1:]], field)
+    scale, yearly = _of_pure_ar([-c for c in multiply(lifted, field.all(parts.seasonal))[1:]], field, period)
 
     @cache
     def overlap(lag: int) -> Ratio:

@@ -37,7 +37,10 @@ def mixed_pacf(moments: Autocovariances, lag: int) -> sp.Expr:
     if lag > MAX_PACF_LAG:
         raise ArmaError(f"the PACF of a model with MA terms is derived up to lag {MAX_PACF_LAG}, not {lag}")
     try:
-        *_, row = durbin_levinson([moments.numerator(k) for k in range(lag + 1)])
+        for row in durbin_levinson([moments.numerator(k) for k in range(lag + 1)]):
+            # Later values only grow, and each costs more than the last.
+            if len(row[-1]) > 2 * _MAX_PRINTED_TERMS:
+                raise TooLarge
         return textbook(row[-1], _MAX_PRINTED_TERMS)
     except TooLarge:
         if lag > MAX_STAGED_PACF_LAG:

@@ -36,7 +36,10 @@ class Recursion:
         known: Sequence[Scalar] = (),
         name: Namer = unnamed,
         letter: str = "x",
+        uses: int = 1,
     ) -> None:
+        """`uses` is how often the caller works with each term, which counts against the limit on far ones."""
+        self._uses = uses
         self._ar, self._forcing, self._name, self._letter = ar, forcing, name, letter
         self._values = list(known)
         self._zero = [*forcing, *known][0] * 0
@@ -60,7 +63,7 @@ class Recursion:
         if not isinstance(self._zero, Ratio):
             raise TooLarge
         first = self._settled - len(self._ar)
-        if not self._zero.field.generators and self._bits_at(n) * len(self._ar) ** 2 > _MAX_JUMP_WORK:
+        if not self._zero.field.generators and self._bits_at(n) * len(self._ar) ** 2 * self._uses > _MAX_JUMP_WORK:
             raise ArmaError(
                 "so far out, the exact value for a model of this order has too many digits",
                 hint="Ask for a nearer lag or horizon. In Python, numeric.closed_form(model) gives it to 9 digits.",

@@ -8,7 +8,7 @@ from math import lcm
 import sympy as sp
 
 from derive.algebra.field import cyclotomic_order
-from derive.algebra.polynomials import Coefficients, irreducible_factors, product, spread, trim
+from derive.algebra.polynomials import Coefficients, has_free_coefficient, irreducible_factors, product, spread, trim
 
 
 def difference(lag: int = 1, times: int = 1) -> Coefficients:
@@ -71,6 +71,8 @@ def split_at(polynomial: Coefficients, period: int) -> Seasonal | None:
     """Return the two factors for that period, if there are such and the short one's degree is less than it."""
     short, seasonal = tuple(trim(polynomial[:period])), tuple(trim(polynomial[::period]))
     if len(short) - 1 + (len(seasonal) - 1) * period != len(polynomial) - 1:
+        return None
+    if min(len(short), len(seasonal)) > 1 and has_free_coefficient(polynomial):
         return None
     matches = product(short, spread(seasonal, period)) == product(polynomial)
     return Seasonal(short, seasonal, period) if matches else None

@@ -1,5 +1,7 @@
 """`arma show`."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Annotated
 
 import typer
@@ -21,6 +23,7 @@ from reports.cli.common import (
 from reports.cli.streams import echo
 
 Quantities = Annotated[list[str] | None, typer.Argument(metavar="[QUANTITY]...", help="With none, a summary.")]
+Seconds = Annotated[float | None, typer.Option("--timeout", metavar="SECONDS", help="Give up after this long (60).")]
 
 
 def show(
@@ -34,6 +37,7 @@ def show(
     differenced: Differenced = False,
     difference: Difference = None,
     output: Output = Format.TEXT,
+    seconds: Seconds = None,
 ) -> None:
     """Print results for a model.
 
@@ -56,7 +60,7 @@ def show(
     from reports.show_json import show_json
     from reports.show_text import show_text
 
-    with refusals():
+    with refusals(), _within(seconds):
         request = read_model(model, values, noise, initial, skip, aggregate, differenced, difference)
         valued = request.valued
         results = [result_for(request.written, asked, request.point, valued) for asked in quantities or ()] or summary(
@@ -66,3 +70,21 @@ def show(
             echo_json(show_json(valued, results))
         else:
             echo(show_text(valued, results))
+
+
+@contextmanager
+def _within(seconds: float | None) -> Iterator[None]:
+    """Any expression can be asked for, so no limit of size catches all that would take too long."""
+    from derive import ArmaError
+    from derive.limits import SHOW_SECONDS
+    from derive.verify.budget import OutOfTime, time_limit
+    from derive.verify.checking import check_budget
+
+    seconds = SHOW_SECONDS if seconds is None else seconds
+    check_budget(seconds)
+    try:
+        with time_limit(seconds):
+            yield
+    except OutOfTime:
+        hint = "Give numbers with --set, ask for a nearer lag or a lower order, or allow more time with --timeout."
+        raise ArmaError(f"there is no answer after {seconds:g} seconds", hint=hint) from None
