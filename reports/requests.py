@@ -1,7 +1,9 @@
 """Puts the options that all commands share together into one model."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import reduce
 from typing import NamedTuple
 
 from derive import Model
@@ -41,20 +43,27 @@ def read_model(
     differenced: bool,
     difference: list[int] | None,
 ) -> Request:
-    """Sums are taken first, then values are skipped, and differences come last."""
     model = text if isinstance(text, Model) else parse_model(text, noise)
-    items = [item for option in values or () for item in re.split("[,;]", option)]
+    model, point = started_at(model, values or (), initial)
+    valued = model.subs(point)
+    derived = observed(valued, skip, aggregate, differenced, difference)
+    return Request(model if derived is valued else derived, point, derived)
+
+
+def started_at(model: Model, values: Sequence[str], initial: str | None) -> tuple[Model, Point]:
+    """Return the model with its initial values, which `values` may hold too, and the values of its parameters."""
+    items = [item for option in values for item in re.split("[,;]", option)]
     stated = [item for item in items if _is_initial_value(model, item)]
     if initial or stated:
         model = parse_initial(model, ",".join([initial or "", *stated]))
-    options = [",".join(item for item in items if item not in stated)] if stated else values or ()
-    point = model.point(pair for option in options for pair in parse_values(option))
-    valued = model.subs(point)
-    derived = valued.aggregate(aggregate).skip(skip)
-    derived = derived.differenced() if differenced else derived
-    for lag in difference or ():
-        derived = derived.differenced(lag)
-    return Request(model if derived is valued else derived, point, derived)
+    options = [",".join(item for item in items if item not in stated)] if stated else values
+    return model, model.point(pair for option in options for pair in parse_values(option))
+
+
+def observed(model: Model, skip: int, aggregate: int, differenced: bool, difference: Sequence[int] | None) -> Model:
+    """Sums are taken first, then values are skipped, and differences come last."""
+    lags = [*[None] * differenced, *(difference or ())]
+    return reduce(Model.differenced, lags, model.aggregate(aggregate).skip(skip))
 
 
 def _is_initial_value(model: Model, item: str) -> bool:

@@ -1,6 +1,7 @@
 """Whatever is typed gets an answer or an ArmaError, and is never run. `ARMA_FUZZ=50 pytest` tries 50 times as much."""
 
 import builtins
+import json
 import os
 import tempfile
 from contextlib import contextmanager, suppress
@@ -94,3 +95,11 @@ def test_notation_files(text):
         path.write_bytes(text.encode(errors="surrogatepass"))
         model = parse_model("ARMA(1,1)")
         assert "tripwire" not in reports.handout(model, notation=path, sections="mean", simulate=False).latex()
+
+
+def test_an_old_notebook_is_read_through_all_its_worksheets(tmp_path):
+    heading = {"cell_type": "heading", "level": 2, "source": [r"The model $y_t = \phi y_{t-1} + e_t$"]}
+    sheets = [{"cells": [heading]}, {"cells": [{"cell_type": "markdown", "source": r"So $\rho_2 = \phi$."}]}]
+    (tmp_path / "old.ipynb").write_text(f'{{"worksheets": {json.dumps(sheets)}, "output": {"1" * 5_000}}}')
+    (claim,) = reports.check_documents(tmp_path / "old.ipynb").json()["claims"]
+    assert (claim["verdict"], claim["cell"]) == ("refuted", 2)

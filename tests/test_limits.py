@@ -130,6 +130,8 @@ def large_requests():
             claims = [["check", "--model", model, "--claim", f"{quantity} = 0"] for quantity in FAR]
             for request in far + (whole if model in LARGE else claims):
                 yield pytest.param(request + options, id=" ".join(request + options[:1]))
+    yield pytest.param(["show", "AR(7)", "variance", "--format", "json"], id="nested fractions")
+    yield pytest.param(["show", "ARMA(1,1)", "pacf(100)"], id="slowly growing fractions")
     yield pytest.param(["show", "AR(300)", "long_run_variance"], id="show AR(300) long_run_variance")
 
 

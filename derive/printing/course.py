@@ -110,8 +110,8 @@ class CoursePrinter(LatexPrinter):
         )
         return [] if is_lone_sum else after
 
-    def _factor(self, expr: sp.Expr, leads: bool) -> str:
-        return self.bracket(self.print(expr)) if expr in self._values else super()._factor(expr, leads)
+    def _enclosed(self, expr: sp.Expr, text: str, leads: bool) -> str:
+        return self.bracket(text) if expr in self._values else super()._enclosed(expr, text, leads)
 
     def _power(self, base: sp.Expr, exponent: sp.Expr) -> str:
         if base not in self._values or exponent in (1, sp.S.Half):

@@ -137,11 +137,9 @@ class Printer(ABC):
         if not bottom and not denominator:
             return self._side_by_side(self._written(numerator, top))
         after = [] if self._in_index else self._after_fraction(top, bottom, is_unit=numerator == "1")
-        above = self._written(numerator, [power for power in top if power not in after])
-        below = self._written(denominator or "1", bottom)
-        stacked = None
-        if not self._in_index:
-            stacked = self.fraction(self._bare(above, top), self._bare(below, bottom))
+        above, bare_above = self._side(numerator, [power for power in top if power not in after])
+        below, bare_below = self._side(denominator or "1", bottom)
+        stacked = None if self._in_index else self.fraction(bare_above, bare_below)
         slashed = f"{self._side_by_side(above)}/{self.bracket(self._side_by_side(below)) if below[1:] else below[0]}"
         quotient = stacked or (self.bracket(slashed) if after else slashed)
         return self._side_by_side([quotient, *(self._power(*power) for power in after)])
@@ -156,10 +154,16 @@ class Printer(ABC):
     def _written(self, number: str, powers: list[_Power]) -> list[str]:
         return [number] * (number != "1" or not powers) + [self._power(*power) for power in powers]
 
-    def _bare(self, written: list[str], powers: list[_Power]) -> str:
-        """Join one side of a stacked fraction, where a lone sum needs no brackets."""
-        lone = [base for base, exponent in powers if exponent == 1 and [self._power(base, exponent)] == written]
-        return self.print(lone[0]) if lone else self._side_by_side(written)
+    def _side(self, number: str, powers: list[_Power]) -> tuple[list[str], str]:
+        """Return one side of a fraction as factors, and as it is stacked, where a lone sum needs no brackets.
+
+        Each factor is printed just once, or the work would double with every fraction that it lies within.
+        """
+        if number == "1" and len(powers) == 1 and powers[0][1] == 1:
+            text = self.print(powers[0][0])
+            return [self._enclosed(powers[0][0], text, leads=False)], text
+        written = self._written(number, powers)
+        return written, self._side_by_side(written)
 
     def _number(self, number: sp.Expr, as_decimal: bool) -> tuple[str, str]:
         """Return a positive number's numerator and denominator. A decimal has no denominator."""
@@ -187,7 +191,9 @@ class Printer(ABC):
         return self.superscript(text if is_simple else self.bracket(text), self.index(exponent, decimals=True))
 
     def _factor(self, expr: sp.Expr, leads: bool) -> str:
-        text = self.print(expr)
+        return self._enclosed(expr, self.print(expr), leads)
+
+    def _enclosed(self, expr: sp.Expr, text: str, leads: bool) -> str:
         is_open = isinstance(expr, sp.Add | formal.Terms | sp.Sum | SumOverRoots) or ("/" in text and leads)
         return self.bracket(text) if is_open or (text.startswith("-") and not leads) else text
 

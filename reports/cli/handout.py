@@ -1,6 +1,5 @@
 """`arma handout`."""
 
-from functools import reduce
 from pathlib import Path
 from typing import Annotated
 
@@ -85,22 +84,20 @@ def handout(
     seed: Seed = 0,
 ) -> None:
     """Write a model's derivation, step by step."""
-    from derive import Model
     from reports.handouts import options
     from reports.handouts.reading import read_models
     from reports.handouts.whole import composed
     from reports.notations import parse_symbols, read_notation
     from reports.pages import check_destination
+    from reports.requests import observed
 
     with refusals():
         check_destination(destination, dialect, layout)
         changes = parse_symbols(symbols or ())
         style = read_notation(notation, changes)
         plan, own = options.planned(style, sections, omit or (), detail, lags, horizon), options.templates_in(templates)
-        models = []
-        for model in read_models(texts, noise, style, list(changes), values or (), initial):
-            model = model.aggregate(aggregate).skip(skip)
-            models.append(reduce(Model.differenced, [*[None] * differenced, *(difference or ())], model))
+        read = read_models(texts, noise, style, list(changes), values or (), initial)
+        models = [observed(model, skip, aggregate, differenced, difference) for model in read]
         document = composed(models, plan, figures, options.Front(title, author, course), own, simulate, seed)
         if destination is None:
             echo(document.markdown(dialect), is_document=True)

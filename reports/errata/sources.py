@@ -30,6 +30,7 @@ _UNREAD = {
     ".rst": ("reStructuredText", _WITH_PANDOC),
     ".pptx": ("a PowerPoint file", "Copy its text to Markdown, with the formulas as LaTeX."),
 }
+_HEADINGS = {level: "#" * level + " " for level in range(1, 7)}
 _SIGNATURES = {b"%PDF-": ".pdf", b"PK\x03\x04": ".docx", b"\xd0\xcf\x11\xe0": ".doc", b"{\\rtf": ".rtf"}
 
 
@@ -124,9 +125,14 @@ def _text(content: bytes, name: str, longest: int = MAX_DOCUMENT_LENGTH) -> str:
 
 def _cells(content: bytes, name: str) -> list[Source]:
     try:
-        notebook = json.loads(_text(content, name, MAX_FILE_BYTES))
-        cells = notebook["cells"] if "cells" in notebook else notebook["worksheets"][0]["cells"]
-        texts = {n: "".join(cell["source"]) for n, cell in enumerate(cells, 1) if cell["cell_type"] == "markdown"}
+        notebook = json.loads(_text(content, name, MAX_FILE_BYTES), parse_int=float)
+        # Format 3 has worksheets, and cells of their own for headings.
+        sheets = [notebook] if "cells" in notebook else notebook["worksheets"]
+        texts = {
+            n: _HEADINGS.get(cell.get("level"), "") + "".join(cell["source"])
+            for n, cell in enumerate((cell for sheet in sheets for cell in sheet["cells"]), 1)
+            if cell["cell_type"] in ("markdown", "heading")
+        }
     except json.JSONDecodeError as error:
         raise ArmaError(f"{name} is not a notebook: line {error.lineno} is not valid JSON") from None
     except (LookupError, TypeError, RecursionError):

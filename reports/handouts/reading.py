@@ -5,12 +5,10 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from derive import Model, parse_model
-from derive.notation.initial import parse_initial
-from derive.notation.models import parse_values
 from derive.notation.names import is_name
 from derive.steps.restyling import Notation
 from reports.handouts import options
-from reports.requests import _is_initial_value
+from reports.requests import started_at
 
 
 def read_models(
@@ -36,7 +34,5 @@ def _typed(model: Model, text: str) -> Model:
 
 
 def _valued(model: Model, items: list[str], initial: str | None) -> Model:
-    stated = [item for item in items if _is_initial_value(model, item)]
-    if initial or stated:
-        model = parse_initial(model, ",".join([initial or "", *stated]))
-    return model.subs(model.point(parse_values(",".join(item for item in items if item not in stated))))
+    model, point = started_at(model, [",".join(items)], initial)
+    return model.subs(point)

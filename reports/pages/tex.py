@@ -61,6 +61,7 @@ def _run(command: list[str], folder: Path) -> str:
             return f"its fonts have no {missing[1]}"
         if run.returncode or not (folder / "page.pdf").is_file():
             return next((line[2:] for line in log.splitlines() if line.startswith("! ")), "it wrote no PDF")
-        if "Rerun to get" not in log:
+        # The second is longtable's way of asking.
+        if not re.search("Rerun to get|Rerun LaTeX", log):
             break
     return ""
