@@ -9,6 +9,7 @@ import sympy as sp
 from derive import transforms
 from derive.algebra.numbers import exact
 from derive.algebra.parts import inline
+from derive.errors import ArmaError
 from derive.inference import likelihood, losses, predictors, statistics
 from derive.inference.information import estimation
 from derive.specification import Index, Specification
@@ -191,3 +192,8 @@ class Model(Specification):
     def mean_variance(self, T: Index) -> sp.Expr:
         """Return the variance of the mean of T observations."""
         return inline(statistics.mean_variance(self, self.index(T)).expr)
+
+
+def require_model(model: object) -> None:
+    if not isinstance(model, Model):
+        raise ArmaError(f"expected a model, not {model!r}", hint="Make one with ARMA or parse_model.")

@@ -18,7 +18,7 @@ from derive.algebra.rootsum import SumOverRoots
 from derive.algebra.textbook import textbook
 from derive.errors import ArmaError
 from derive.formulas import Formulas, StartedFormulas
-from derive.model import Model
+from derive.model import Model, require_model
 from derive.theory.formula import Assumption, Formula
 
 # The coefficient of each product of random variables. The empty product holds the constant.
@@ -38,6 +38,7 @@ def expectation(model: Model, x: sp.Expr, given: sp.Expr | None = None) -> sp.Ex
     >>> expectation(m, m.y(m.t + 1), given=m.t)
     c + phi*y(t)
     """
+    require_model(model)
     return inline(collected(Moments(model).expectation(_expression(x), given)))
 
 
@@ -46,10 +47,12 @@ def variance(model: Model, x: sp.Expr, given: sp.Expr | None = None) -> sp.Expr:
 
 
 def covariance(model: Model, x: sp.Expr, y: sp.Expr, given: sp.Expr | None = None) -> sp.Expr:
+    require_model(model)
     return inline(collected(Moments(model).covariance(_expression(x), _expression(y), given)))
 
 
 def correlation(model: Model, x: sp.Expr, y: sp.Expr, given: sp.Expr | None = None) -> sp.Expr:
+    require_model(model)
     return inline(collected(Moments(model).correlation(_expression(x), _expression(y), given)))
 
 

@@ -12,7 +12,7 @@ from derive.algebra.parts import inline
 from derive.algebra.substitution import substituted
 from derive.errors import ArmaError
 from derive.inference import losses
-from derive.model import Model
+from derive.model import Model, require_model
 from derive.moments import collected
 from derive.notation.expressions import read_expression
 from derive.notation.parser import parse_expression
@@ -55,6 +55,7 @@ def evaluate(model: Model, text: str) -> sp.Expr:
     >>> evaluate(ARMA(1, 1), "Cov(y_t, e_{t-1})")
     sigma**2*(phi + theta)
     """
+    require_model(model)
     if not isinstance(text, str):
         raise ArmaError(f"expected a formula as text, not {text!r}")
     return inline(answer(model, text, {}, model).formula.expr)

@@ -17,13 +17,13 @@ import sympy as sp
 from derive import ArmaError, Model
 from derive.algebra.numbers import whole
 from derive.inference.information import estimation
+from derive.model import require_model
 from numeric import long_memory
 from numeric.checks import forecasts, moments, samples
 from numeric.checks.streaming import Progress, spawned, summaries
 from numeric.checks.summary import Check
 from numeric.checks.trial import FEWEST_PATHS, Experiment, Trial
 from numeric.filters import filtered, floats
-from numeric.inputs import require_model
 from numeric.lambdified import ClosedForm, closed_form
 from numeric.paths import Paths, generator, simulator
 from numeric.points import Point, with_defaults

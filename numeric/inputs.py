@@ -6,7 +6,7 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from derive import ArmaError, Model
+from derive import ArmaError
 from derive.limits import MAX_LAG
 
 Array = NDArray[np.float64]
@@ -15,11 +15,6 @@ Invalid = Literal["raise", "nan"]
 
 # For what a recursion gives, as against a formula that is derived for the lag.
 MAX_LAGS = 10_000_000
-
-
-def require_model(model: object) -> None:
-    if not isinstance(model, Model):
-        raise ArmaError(f"expected a model, not {model!r}", hint="Make one with ARMA or parse_model.")
 
 
 def is_lenient(invalid: Invalid) -> bool:

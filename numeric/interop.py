@@ -15,11 +15,11 @@ import sympy as sp
 from derive import ARMA, ArmaError, Model
 from derive.algebra.numbers import exact
 from derive.algebra.polynomials import Coefficients, product
+from derive.model import require_model
 from derive.theory.deterministic import filtered
 from derive.theory.lags import all_numbers, ar_coefficients, ar_polynomial, ma_polynomial
 from derive.theory.structure import difference
 from numeric.filters import floats
-from numeric.inputs import require_model
 
 
 def to_statsmodels(model: Model) -> Any:

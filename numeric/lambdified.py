@@ -13,13 +13,14 @@ from derive.algebra.numbers import whole
 from derive.inference import likelihood, statistics
 from derive.inference.information import estimation
 from derive.limits import MAX_LAG
+from derive.model import require_model
 from numeric.bound import Condition, Given, Varied, columns_of
 from numeric.compiled import Compiled
 from numeric.engine.balls import Bounded
 from numeric.engine.guard import STEP, Doubt, Refusal
 from numeric.engine.precision import Block, Precision
 from numeric.forecasts import MAX_OBSERVATIONS, ForecastFunctions
-from numeric.inputs import Array, Invalid, common_shape, real_array, require_model, whole_numbers
+from numeric.inputs import Array, Invalid, common_shape, real_array, whole_numbers
 
 _NO_GRADIENT = ("gradient", "regressors", "gauss_newton_step", "moment_estimates")
 # Beside a singularity that is not removable, a formula is at least this large.

@@ -16,6 +16,7 @@ from derive import ArmaError, Model
 from derive.algebra.field import Field
 from derive.algebra.numbers import as_rational, whole
 from derive.formulas import Formulas, FractionalFormulas, StartedFormulas
+from derive.model import require_model
 from derive.specification import Origin, Specification
 from derive.theory.lags import ar_polynomial, ma_polynomial
 from derive.theory.levinson import step_down
@@ -24,7 +25,7 @@ from numeric.compiled import Compiled
 from numeric.engine.precision import DOUBLE
 from numeric.engine.stability import Stability
 from numeric.filters import RunningFilter, continued, filtered, floats
-from numeric.inputs import Array, require_model
+from numeric.inputs import Array
 from numeric.points import with_defaults
 
 _MAX_VALUES = 10**9

@@ -1,5 +1,6 @@
 """The answers that `arma show` gives, ready to be printed as text or as JSON."""
 
+import re
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
@@ -10,6 +11,7 @@ from derive import ArmaError, Model, formal
 from derive.algebra.rootsum import SumOverRoots
 from derive.inference.information import estimation
 from derive.inference.statistics import moment_estimates
+from derive.limits import MAX_LISTED_TERMS
 from derive.queries import PROPERTIES, answer
 from derive.steps.board import Board, free_indices
 from derive.steps.forms import operator_equation, satellite_lags, shape_of
@@ -17,6 +19,7 @@ from derive.theory.formula import Assumption, Formula
 from derive.theory.lags import ar_polynomial, ma_polynomial, negated
 from derive.theory.roots import Root, roots_of
 
+_RANGE = re.compile(r"(\s*\\?\w+\()\s*(-?[0-9]{1,9})\s*(?::|\.\.\.?)\s*(-?[0-9]{1,9})\s*((?:,[^()]*)?\)\s*)")
 _ESTIMATION_WORDS = ("avar", "Avar", "acov", "information")
 
 
@@ -58,6 +61,23 @@ def summary(model: Model) -> list[Result]:
         with suppress(*[ArmaError] * (model.start is None)):
             results.append(result_for(model, quantity, {}, model))
     return results
+
+
+def listed(quantity: str) -> list[str]:
+    """Write out a range of lags or horizons.
+
+    >>> listed("rho(1:3)")
+    ['rho(1)', 'rho(2)', 'rho(3)']
+    """
+    if re.fullmatch(r"\s*\\?\w+\s*=[^=]+", quantity):
+        raise ArmaError("this is not a quantity", source=quantity, hint=f"To give a value, write --set {quantity}.")
+    found = _RANGE.fullmatch(quantity)
+    if not found:
+        return [quantity]
+    numbers = range(int(found[2]), int(found[3]) + 1)
+    if not 0 < len(numbers) <= MAX_LISTED_TERMS:
+        raise ArmaError(f"a range runs upwards, over up to {MAX_LISTED_TERMS:,} values", source=quantity)
+    return [f"{found[1]}{number}{found[4]}" for number in numbers]
 
 
 def result_for(model: Model, quantity: str, point: Mapping[sp.Symbol, sp.Expr], valued: Model) -> Result:

@@ -135,3 +135,9 @@ def _paths(value, before):
         for key, item in value.items():
             yield before + key
             yield from _paths(item, f"{before}{key}.")
+
+
+@pytest.mark.parametrize("function", [derive.evaluate, derive.expectation, derive.variance, numeric.simulate])
+def test_text_in_place_of_a_model_is_refused(function):
+    with pytest.raises(derive.ArmaError, match="parse_model"):
+        function("AR(1)", 1)

@@ -1,5 +1,6 @@
 """`arma check`."""
 
+import os
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
@@ -107,6 +108,8 @@ def check(
             from reports.pages import check_destination
             from reports.progress import progress
 
+            for formula in (name for name in files if "=" in name and not os.path.exists(name)):
+                raise ArmaError(f"there is no file {formula}", hint="To check a formula, put --claim before it.")
             check_destination(destination)
             with progress("Checking") as advance:
                 errata = check_with(files, model, changes, macros, define or (), budget, advance)

@@ -41,8 +41,8 @@ def show(
 ) -> None:
     """Print results for a model.
 
-    Give a number for one lag or horizon, and a letter for all of them. A quantity is an expression such as
-    "Cov(y_t, e_{t-2})", or one of these:
+    Give a number for one lag or horizon, a range such as 1:5 for several, and a letter for all of them. A quantity is
+    an expression such as "Cov(y_t, e_{t-2})", or one of these:
 
     \b
     moments     mean, variance, gamma(k), rho(k), pacf(k), psi(j), pi(j), spectrum(w),
@@ -55,7 +55,7 @@ def show(
     estimation  loglik(T), conditional_loglik(T), css(T), gauss_newton, moment_estimates,
                 information, asymptotic_covariance, avar(NAME), bartlett(k), mean_variance(T)
     """
-    from reports.answers import result_for, summary
+    from reports.answers import listed, result_for, summary
     from reports.requests import read_model
     from reports.show_json import show_json
     from reports.show_text import show_text
@@ -63,9 +63,8 @@ def show(
     with refusals(), _within(seconds):
         request = read_model(model, values, noise, initial, skip, aggregate, differenced, difference)
         valued = request.valued
-        results = [result_for(request.written, asked, request.point, valued) for asked in quantities or ()] or summary(
-            valued
-        )
+        asked = [one for quantity in quantities or () for one in listed(quantity)]
+        results = [result_for(request.written, one, request.point, valued) for one in asked] or summary(valued)
         if output is Format.JSON:
             echo_json(show_json(valued, results))
         else:

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from derive import ArmaError, Model, parse_model
 from derive.letters import GREEK_NAMES
-from numeric.inputs import require_model
+from derive.model import require_model
 from reports.exports.languages import BY_SUFFIX, PYTHON
 from reports.exports.listing import Listing
 from reports.files import write_all

@@ -60,6 +60,12 @@ def test_a_staged_result_comes_with_its_definitions(arma):
     assert sp.sympify(found["expr"], locals=known) == oracles.autocovariances(ar, ma, 2)[1]
 
 
+@pytest.mark.parametrize("quantity", ["rho(-1:2)", "acf(-1..2)"])
+def test_a_range_gives_each_lag(arma, quantity):
+    found = json.loads(arma("show", "AR(1)", quantity, "--set", "phi=0.5", "--format", "json").stdout)["results"]
+    assert [entry["value"] for entry in found] == [0.5, 1, 0.5, 0.25]
+
+
 def test_results_state_their_conditions(arma):
     assert result(arma, "ARMA(1,1)", "variance")["conditions"] == ["Abs(phi) < 1"]
     assert result(arma, "ARMA(1,1)", "mse(2)")["conditions"] == ["Abs(theta) < 1"]
@@ -93,6 +99,9 @@ def test_text(arma, arguments, words):
         (["show", "AR(1)", "--set", "sigma2=-1"], "positive"),
         (["show", "AR(1)", "mean", "--set", "phi=1.5"], "not stationary"),
         (["show", "ARMA(1,1)", "pacf(k)"], "only for AR(p) and MA(1)"),
+        (["show", "AR(1)", "phi=0.5"], "--set phi=0.5"),
+        (["show", "AR(1)", "rho(5:1)"], "upwards"),
+        (["check", "--model", "AR(1)", "rho(1)=phi"], "--claim"),
         (["simulate", "AR(1)"], "--set phi="),
         (["simulate", "AR(1)", "--set", "phi=1.5"], "not stationary"),
         (["handout", "AR(1)", "-o", "no/such/folder.md"], "no folder"),
