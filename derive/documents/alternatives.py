@@ -155,8 +155,9 @@ def is_said_to_be_centred(context: Context) -> bool:
     return cues.CENTRED.search(prose_near(context)) is not None
 
 
-def prose_near(context: Context) -> str:
-    return " ".join(entry.before for entry in (context.entry, *islice(givens.nearby(context.items, context.at), 12)))
+def prose_near(context: Context, headings: int = 2) -> str:
+    near = islice(givens.nearby(context.items, context.at, headings), 12)
+    return " ".join(entry.before for entry in (context.entry, *near))
 
 
 def levels(known: Known, look: Look) -> set[sp.Symbol]:

@@ -106,7 +106,7 @@ def judged_claim(context: Context, draft: Draft, known: Known, is_derived: bool 
 def _caveat(context: Context, draft: Draft, known: Known, look: Look, found: Verdict) -> str:
     """Return why a formula that is proved may claim more than that."""
     is_from_whole_past = known.model.ma and any("whole past" in note for note in found.assumed)
-    if is_from_whole_past and cues.FINITE_PAST.search(alternatives.prose_near(context)):
+    if is_from_whole_past and cues.FINITE_PAST.search(alternatives.prose_near(context, headings=0)):
         return "it holds for a forecast from the whole past, and the text may mean a finite one"
     if cues.GENERAL.search(context.entry.lead) and not look.used(known.model):
         letters = known.model.letters

@@ -34,6 +34,11 @@ class Meaning:
     def is_dated(self) -> bool:
         return re.match(rf"[^=]*_\s*\{{?\s*(?:[tT]|{re.escape(self.time)})\}}?\s*=", self.text) is not None
 
+    @property
+    def outlives_its_model(self) -> bool:
+        """A tilde that takes the mean away goes on doing so for the next model of that series."""
+        return self.is_lasting or (self.letter.endswith("tilde") and self.uses <= {self.letter[:-5], "mu", self.time})
+
     def is_in(self, model: Model) -> bool:
         """Return whether the symbol is this model's series, or one of its parameters."""
         if self.has_arguments:
@@ -70,7 +75,7 @@ class Definitions:
     def turn_to(self, owner: Hashable, keeps: bool = False) -> None:
         """Put aside what held for the last model alone, unless this `keeps` it, and take up what held for this one."""
         self._aside[self._owner] = {key: meaning for key, meaning in self.meanings.items() if not meaning.is_lasting}
-        kept = {key: meaning for key, meaning in self.meanings.items() if meaning.is_lasting or keeps}
+        kept = {key: meaning for key, meaning in self.meanings.items() if keeps or meaning.outlives_its_model}
         self.meanings, self._owner = kept | self._aside.get(owner, {}), owner
 
     def needed_by(self, letters: Iterable[str], model: Model, without: str = "") -> list[str]:

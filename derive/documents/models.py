@@ -51,7 +51,7 @@ class Known:
 
     @property
     def is_numeric(self) -> bool:
-        return not self.model.dynamic_parameters and bool(self.model.ar or self.model.ma)
+        return not self.model.dynamic_parameters and bool(self.model.ar or self.model.ma or self.model.d)
 
     @cached_property
     def stems(self) -> set[str]:

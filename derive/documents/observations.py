@@ -100,7 +100,7 @@ def judged_form(context: Context, draft: Draft, known: Known, observed: Known) -
         pass
     context.scope.is_listing = False
     context.scope.define(observed)
-    context.scope.twins[known] = observed
+    context.scope.twins |= {known: observed, observed: known}
     equations.take_up(context, draft, known, is_variant=True)
     found = Verdict(verdict, reason, draft.written, observed.shown)
     return Result(context.entry.where, found, observed.where)

@@ -75,7 +75,9 @@ class Trial:
             return self.result(found, first), first
         barred = doubt_of(found) if found.verdict == REFUTED else ""
         for other in others:
-            if (not other.is_stated and (found.verdict != REFUTED or barred)) or "held at" in found.reason:
+            # Where only the proof is wanting, more ranges or values would just prove less.
+            is_weaker = "held at" in found.reason and other.known.model.origin is first.known.model.origin
+            if is_weaker or (not other.is_stated and (found.verdict != REFUTED or barred)):
                 continue
             second = self.under(other)
             if second.verdict == VERIFIED and other.is_stated:

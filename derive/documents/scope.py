@@ -46,7 +46,7 @@ class Scope:
     centred: Known | None = None
     # The integrated models whose differences have been given a model of their own.
     differenced: set[Known] = field(default_factory=set)
-    # For the ARMA form of a sampled or summed series, the same series in the parameters that it was made from.
+    # Pairs the ARMA form of a sampled or summed series with that series in the parameters that it was made from.
     twins: dict[Known, Known] = field(default_factory=dict)
 
     def enter(self, heading: Heading) -> None:

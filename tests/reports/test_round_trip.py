@@ -42,8 +42,9 @@ def not_verified(path):
 
 
 def flipped(text, count):
-    """Yield the text with one sign changed, in as many displays. A lead for a lag can leave a formula true."""
-    displays = [found for found in re.finditer(r"\$\$\n(.*?)\n\$\$", text, re.DOTALL) if re.search("[-+]", found[1])]
+    """Yield the text with one sign changed, in as many displays. Dates and expectations are left alone."""
+    displays = re.finditer(r"\$\$\n(.*?)\n\$\$", text, re.DOTALL)
+    displays = [found for found in displays if re.search("[-+]", found[1]) and r"\mathrm{E}" not in found[1]]
     draw = random.Random(1)
     for display in draw.sample(displays, min(count, len(displays))):
         signs = re.finditer(r"(?:\\text|_)\{[^{}]*\}|\^\{-i|(?P<sign>[-+])", display[1])
