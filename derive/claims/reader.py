@@ -114,6 +114,8 @@ class FormulaReader(ExpressionReader):
         runs: list[list[sp.Expr]] = [[]]
         for sign, term in zip(node.signs, node.terms, strict=True):
             runs.append([]) if isinstance(term, Dots) else runs[-1].append(sign * self.read(term))
+        if isinstance(node.terms[-1], Dots) and any(map(_is_bracketed_sum, node.terms[-3:])):
+            self.findings.doubts["the written terms leave the pattern of the dots open"] = None
         total, before = sp.S.Zero, runs[0]
         for number, after in enumerate(runs[1:], start=2):
             found = filled(before, after)
@@ -377,6 +379,10 @@ def _with_arguments_bracketed(node: Product) -> Product:
             factors[at + 1 : end] = [Group(span, "(", (Product(span, inner, ("",) * len(inner)),))]
             del operators[at + 2 : end]
     return Product(node.span, tuple(factors), tuple(operators))
+
+
+def _is_bracketed_sum(node: Node) -> bool:
+    return isinstance(node, Group) and isinstance(node.items[0], Sum) and len(node.items[0].terms) > 1
 
 
 def _is_simple(node: Node) -> bool:

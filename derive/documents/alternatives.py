@@ -178,7 +178,8 @@ def _with_other_noise(context: Context, first: Reading, look: Look) -> Iterator[
     around = context.items[max(0, context.at - 25) : context.at + 10]
     prose = " ".join(item.before + item.text for item in around if isinstance(item, Entry))
     is_in_values = look.read.has(AppliedUndef) and not look.read.has(*MOMENTS, Called)
-    if not (look.read.has(noise) or is_in_values) and not re.search(r"sigma|σ", prose):
+    is_number = any(side.is_number and side != 0 for side in look.read)
+    if not (look.read.has(noise) or is_in_values) and (is_number or not re.search(r"sigma|σ", prose)):
         written = f"{source[0].lead} {source[0].after[:300]}" if source else ""
         numbers = [sp.Rational(text) for text in ("1", *re.findall(r"(?<![\w({.])\d{1,6}(?:\.\d{1,6})?", written)[:3])]
         for number in dict.fromkeys(x for n in numbers if n for x in (sp.sqrt(n), n)):

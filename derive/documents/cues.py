@@ -31,7 +31,10 @@ CENTRED = _any_of(
     r"zero[- ]mean|mean[- ]zero|cent(?:e?r|ré)|de-?mean|loss of generality|w\.?l\.?o\.?g|deviations? from|media cero"
     r"|zentriert|центрир|零均值|中心化"
 )
-VARIANCE = re.compile(r"(?:varian\w+|Varianz|дисперси\w+|方差)[^\d.;]{0,20}(\d+(?:[.,]\d+)?)(?![\d/])", re.IGNORECASE)
+VARIANCE = re.compile(
+    r"(?:(?:varian\w+|Varianz|дисперси\w+|方差)[^\d.;]{0,20}|(?:N|iid) ?[(（]0 ?[,;，] ?)(\d+(?:[.,]\d+)?)(?![\d/])",
+    re.IGNORECASE,
+)
 PROPERTIES = {
     "stationary": _any_of(r"stationa|stationn|stationä|estacionar|stazionar|стационар|causal|kausal|平稳|定常"),
     "invertible": _any_of(r"invertib|inversib|invertier|обратим|可逆|反転"),

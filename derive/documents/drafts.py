@@ -89,7 +89,8 @@ class Look:
 
     def used(self, model: Model) -> set[str]:
         """Return the stems of the model's coefficients that the relation holds, the noise aside."""
-        symbols = self.read.free_symbols & set(model.parameters) - model.sigma2.free_symbols
+        noise = model.sigma2.free_symbols - set(model.dynamic_parameters)
+        symbols = self.read.free_symbols & set(model.parameters) - noise
         return {stem(symbol) for symbol in symbols} | {c.args[0].name for c in self.read.atoms(Coefficient)}
 
 

@@ -36,7 +36,7 @@ _NUMBER = re.compile(r"[-+\s]*(?:[0-9.\s/]+|\\[dt]?frac\s*\{?[0-9.]+\}?\{?[0-9.]
 class Declaration:
     entry: Entry
     text: str
-    has_number: bool
+    is_local: bool
 
 
 def declaration_in(entry: Entry, shock: str | None = None) -> Declaration | None:
@@ -53,12 +53,12 @@ def declaration_in(entry: Entry, shock: str | None = None) -> Declaration | None
                 variance.is_number or (len(symbols) == 1 and not variance.has(sp.Add)) or "=" not in text
             )
             if is_plain and variance != 0:
-                return Declaration(entry, text, not symbols)
+                return Declaration(entry, text, len(symbols) != 1)
     return None
 
 
 def noise_for(items: Sequence[Item], at: int, shock: str) -> Declaration | None:
-    """Look just after a model, and then before it. A number is not carried over from another part."""
+    """Look just after a model, and then before it. Only a plain variance is carried over from another part."""
     passed = 0
     for item in items[at + 1 : at + 12]:
         if not isinstance(item, Entry | Heading):
@@ -71,7 +71,7 @@ def noise_for(items: Sequence[Item], at: int, shock: str) -> Declaration | None:
     for item in items[max(0, at - 5 * _REACH) : at][::-1]:
         is_same_part &= not isinstance(item, Heading)
         if isinstance(item, Entry) and re.search(r"\\sim|∼", item.text) and (found := declaration_in(item, shock)):
-            return found if is_same_part or not found.has_number else None
+            return found if is_same_part or not found.is_local else None
     return None
 
 

@@ -103,6 +103,7 @@ PAIRS = {
         "-",
     ),
     "a tuple": (r"$$y_t = 0.5 y_{t-1} + e_t$$ $$(\rho_1, \rho_2) = (0.5, %s)$$", "0.25", "0.75"),
+    "a variance in plain text": (r"$y_t = 0.5 y_{t-1} + e_t$, where $e_t$ is WN(0, 3). $$\gamma_0 = %s$$", "4", "5"),
     "a macro": (r"$\newcommand{\g}[1]{\gamma_{#1}}$" + AR1 + r"$$\g{1} = \phi \g{%s}$$", "0", "2"),
 }
 
