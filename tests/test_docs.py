@@ -14,14 +14,15 @@ SESSIONS = [
 ]
 
 
-@pytest.mark.parametrize("page", ["python.md", "functions.md"])
+@pytest.mark.parametrize("page", ["python.md", "functions.md", "../README.md"])
 def test_the_python_examples_print_what_they_show(page):
     result = doctest.testfile(str(ROOT / "docs" / page), module_relative=False, encoding="utf-8")
     assert result.attempted and not result.failed
 
 
 @pytest.mark.parametrize(("command", "output"), SESSIONS)
-def test_the_commands_print_what_they_show(arma, command, output):
+def test_the_commands_print_what_they_show(arma, monkeypatch, command, output):
+    monkeypatch.chdir(ROOT)
     assert arma(*shlex.split(command)).stdout == output
 
 
