@@ -34,6 +34,7 @@ MAX_PATHS = 10**9
 
 # Long recursions get fewer paths, so that a run takes seconds.
 _OPERATIONS = 1_500_000_000
+_MAX_CONDITION = 1e13
 _MAX_INFERENCE_TERMS = 6
 _MAX_INFERENCE_ORDER = 30
 
@@ -151,7 +152,9 @@ def _of_estimation(trial: Trial, left_out: list[str]) -> Iterator[Experiment]:
         and estimation(trial.theory.model).template.d == 0
     ):
         try:
-            trial.theory.asymptotic_covariance(**trial.at)
+            covariance = trial.theory.asymptotic_covariance(**trial.at)
+            if covariance.size and np.linalg.cond(covariance) > _MAX_CONDITION:
+                raise ArmaError("the coefficients are so nearly unidentified that doubles cannot tell them apart")
             trial.theory.regressors(np.zeros(len(formulas.ar) + 1), **trial.at)
         except ArmaError as error:
             left_out.append(f"the asymptotic variances, since {error.message}")

@@ -73,11 +73,24 @@ def test_claims(model, claim):
 
 @pytest.mark.parametrize(
     "claim",
-    [r"rho_k = 0, \quad k \geq log(0)", "phi_{k(1)} = |1|", "rho_k = 2^{99999999999 k}"],
+    [r"rho_k = 0, \quad k \geq log(0)", "phi_{k(1)} = |1|", r"0 + 0 + \dots + 0 = 1", "rho_k = 2^{99999999999 k}"],
 )
 def test_claims_that_once_escaped(claim):
     with time_limit(HANG_SECONDS):
         assert not check("ARMA(1,1)", claim, seconds=5)
+
+
+@pytest.mark.parametrize(("values", "status"), [("phi=1e-9,theta=1e-9", 0), ("phi=0.5,theta=1e400", 2)])
+def test_extreme_values_are_simulated_or_refused(values, status):
+    run = CliRunner().invoke(app, ["simulate", "ARMA(1,1)", "--set", values, "--paths", "2000"], catch_exceptions=False)
+    assert run.exit_code == status
+
+
+@pytest.mark.sweep
+@pytest.mark.parametrize("coefficient", ["1e-400", "exp(-a)", "2^{-a}", "sqrt(a)", "sqrt(1 - a)"])
+def test_an_unusual_coefficient_gets_its_handout(coefficient):
+    model = parse_model(f"y_t = ({coefficient}) y_{{t-1}} + e_t")
+    assert "autocovariance" in reports.handout(model, simulate=False, figures="none").markdown()
 
 
 @fuzzed(20, typed.documents)

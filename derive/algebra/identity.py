@@ -66,8 +66,10 @@ def _is_zero(expr: sp.Expr, modulo: sp.Expr | None) -> bool:
         ratio = field(expr)
         if not ratio or (modulo is not None and (ratio / field(modulo)).denominator == ratio.denominator):
             return True
-        if not any(generator.is_Pow or generator is sp.I for generator in field.generators):
+        if not any(isinstance(g, sp.Pow | sp.exp) or g is sp.I for g in field.generators):
             return False
-        # Rebuilding the numerator in SymPy turns each squared square root into its radicand.
-        expr = field.expression(ratio.numerator)
+        # Rebuilding the numerator in SymPy turns each squared square root into its radicand, and joins exponentials.
+        before, expr = expr, field.expression(ratio.numerator)
+        if expr == before:
+            break
     return False

@@ -87,7 +87,16 @@ def _split_log(argument: sp.Expr) -> sp.Expr:
             else (side, [])
         )
         total += sign * sp.Add(*(times * sp.log(factor, evaluate=False) for factor, times in factors))
-        total += sign * sp.Add(
-            *(times * sp.log(prime) for prime, times in sp.factorrat(abs(constant), limit=10**4).items())
-        )
+        total += sign * (_log_of_whole(abs(constant.p)) - _log_of_whole(constant.q))
     return total
+
+
+def _log_of_whole(number: int) -> sp.Expr:
+    """Split off the small primes. With a limit, SymPy's `factorint` can fail on a large composite that it finds."""
+    total = sp.S.Zero
+    for prime in sp.primerange(min(number + 1, 10**4)):
+        if number % prime == 0:
+            times = sp.multiplicity(prime, number)
+            total, number = total + times * sp.log(prime), number // prime**times
+    root, power = (number > 1 and sp.perfect_power(number, factor=False)) or (number, 1)
+    return total + power * sp.log(root)

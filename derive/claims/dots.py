@@ -40,7 +40,9 @@ def filled(before: Sequence[sp.Expr], after: Sequence[sp.Expr]) -> Filled | None
         return found and Filled(found.total + before[-1], found.is_clear or len(before) > 2, found.rest)
     weak = None
     for general in _patterns(before, after):
-        run = next(n for n in range(len(before), 0, -1) if all(_same(general, -i, before[-1 - i]) for i in range(n)))
+        run = next((i for i in range(len(before)) if not _same(general, -i, before[-1 - i])), len(before))
+        if not run:
+            continue
         last = _place_of(general, after[0]) if after else None
         index = sp.Dummy("j", integer=True)
         if last is None:

@@ -48,7 +48,8 @@ def eliminate(board: Board, forcing: list[sp.Expr]) -> list[Equation]:
             equations.append(chain(Acovf(0), terms(put_in, forcing[0])))
         (last,) = rows
         # Multiplied through, so that the weight of gamma(0) has no denominator and no constant in front.
-        weight = last[0] if is_numeric else field(textbook(last[0].cleared()[0]).as_coeff_Mul()[1])
+        cleared = last[0].cleared()[0]
+        weight = last[0] if is_numeric else cleared / field(textbook(cleared).as_coeff_Mul()[0])
         right = right_side([entry * weight / last[0] for entry in last[size:]])
         return [*equations, chain(times(textbook(weight), Acovf(0)), right)]
     except (TooLarge, ZeroDivisionError):

@@ -6,6 +6,7 @@ from statistics import NormalDist
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from derive import ArmaError
 from derive.steps.forms import shape_of
 from derive.theory.lags import ar_polynomial, ma_polynomial
 from numeric.checks.moments import checked_lags
@@ -32,7 +33,9 @@ def burn_in(trial: Trial) -> int:
     if formulas.innovations is formulas:
         return 0
     # A root on the circle is in both polynomials of the filter, and cancels.
-    moduli = np.abs(np.roots(floats(ma_polynomial(formulas.ma))))
+    if not np.isfinite(coefficients := floats(ma_polynomial(formulas.ma))).all():
+        raise ArmaError("an MA coefficient is too large to be simulated in double precision")
+    moduli = np.abs(np.roots(coefficients))
     slowest = 1 / moduli[moduli > 1 + 1e-4].min(initial=1e4)
     return min(MAX_BURN_IN, int(np.log(1e-3) / np.log(slowest)) + 1) + len(formulas.ma)
 
