@@ -1,3 +1,4 @@
+import gc
 import os
 import shutil
 import subprocess
@@ -7,6 +8,9 @@ from hypothesis import HealthCheck, settings
 from typer.testing import CliRunner
 
 from reports.cli.commands import app
+
+# As the program does.
+gc.set_threshold(50_000, 20, 100)
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, max_examples=30, suppress_health_check=list(HealthCheck)

@@ -8,6 +8,7 @@ import sympy as sp
 
 from derive.errors import ArmaError
 from derive.verify.links import Link
+from derive.verify.powers import has_right_constants
 from derive.verify.search import admissible_points, sides_at
 from derive.verify.verdict import UNDECIDED, VERIFIED, Assignment, Finding
 
@@ -53,6 +54,8 @@ def allowing_for_rounding(
     is_precise = is_approximate or all(len(text.lstrip("0.")) > 1 for text in loose)
     if is_numeric and is_precise and not link.indices and not link.reals and _excess(link, variants, {}, {}) <= 1:
         return Finding(VERIFIED, "it is right to the digits printed")
+    if is_numeric and is_precise and has_right_constants(link, variants):
+        return Finding(VERIFIED, "both sides are sums of powers, whose constants agree to the digits printed")
     return replace(
         refuted,
         verdict=UNDECIDED,

@@ -1,5 +1,6 @@
 """Forms that handouts and lecture notes print. Each true form was worked out by hand from the model's equation."""
 
+import numpy as np
 import pytest
 
 from derive import ARMA, ArmaError, check, evaluate, parse_model
@@ -220,3 +221,21 @@ def test_a_slope_is_a_quantity():
     theta = model.find_parameter("theta")
     assert evaluate(model, "slope(c, t)") == 1 / (1 + theta)
     assert evaluate(ARMA(2, 0), "slope(phi_2, t)") == model.y(model.t - 2)
+
+
+def test_a_rounded_sum_of_powers_is_verified_only_with_its_own_constants():
+    roots = np.roots([1, -0.5, -0.3])
+    multiples = np.linalg.solve([[1, 1], roots], [1, 0.5])
+
+    def verdict(first, second, slip=0):
+        claim = rf"\psi_j \approx {first + slip:.4f} ({roots[0]:.4f})^j + {second:.4f} ({roots[1]:.4f})^j, j \geq 0"
+        return check("y_t = 0.5 y_{t-1} + 0.3 y_{t-2} + e_t", claim).verdict
+
+    assert verdict(*multiples) == "verified"
+    assert verdict(*multiples, slip=0.0001) != "verified"
+    assert verdict(*multiples[::-1]) == "refuted"
+
+
+def test_a_rounded_sum_that_lacks_a_small_power_is_not_verified():
+    model = "(1 - 0.5L)(1 - 0.9L) y_t = (1 - 0.900001L) e_t"
+    assert check(model, r"\psi_j \approx 1.000 (0.500)^j, j \geq 0").verdict != "verified"

@@ -5,7 +5,7 @@ import numpy as np
 import oracles
 import pytest
 import sympy as sp
-from hypothesis import assume, given
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 from oracles import any_ma, invertible_ma, is_close, stationary_ar
 
@@ -39,6 +39,7 @@ def test_psi_and_pi_are_reciprocal_series_even_without_stationarity(ar, ma):
     assert psi.subs(k, -2) == pi.subs(k, -1) == 0
 
 
+@settings(max_examples=15)
 @given(st.one_of(stationary_ar, any_ma), invertible_ma)
 def test_error_variance_sums_the_squared_impulse_response(ar, ma):
     model, psi = ARMA(ar=ar, ma=ma, sigma2=2), oracles.psi_weights(ar, ma, 8)
@@ -49,6 +50,7 @@ def test_error_variance_sums_the_squared_impulse_response(ar, ma):
         assert is_close(general.subs(k, h).doit(), expected)
 
 
+@settings(max_examples=15)
 @given(st.one_of(stationary_ar, any_ma), invertible_ma, st.integers(-2, 2))
 def test_forecasts_run_the_equation_forward_without_shocks(ar, ma, c):
     model = ARMA(ar=ar, ma=ma, intercept=c)

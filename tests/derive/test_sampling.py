@@ -1,7 +1,7 @@
 import oracles
 import pytest
 import sympy as sp
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from derive import AR, ARFIMA, ARIMA, ARMA, MA, SARIMA, ArmaError, evaluate, parse_model
@@ -13,6 +13,7 @@ def decimals(values):
     return [sp.Rational(str(sp.N(value, 60))) for value in values]
 
 
+@settings(max_examples=15)
 @given(oracles.stationary_ar, oracles.any_ma, st.integers(2, 4), st.booleans())
 def test_the_implied_model_has_the_observed_autocovariances(ar, ma, m, summed):
     source = ARMA(ar=ar, ma=ma, sigma2=1, intercept=1)

@@ -13,6 +13,7 @@ FAMILIES = [
     "'AR(2)'",
     "'MA(1)'",
     "'ARMA(2,1)' --set phi_1=1,phi_2=-0.5,theta=0.4,sigma=2",
+    "'y_t = 0.5 y_{t-1} + 0.2 y_{t-2} - 0.3 y_{t-3} + e_t'",
     "'ARIMA(1,1,1)'",
     "'ARIMA(0,1,0)' --initial y_0=2",
     "'SARIMA(0,1,1)(0,1,1)[4]'",
