@@ -32,7 +32,7 @@ def likeliest_reading(context: Context, draft: Draft, plain: Reading, look: Look
     last = look.sides[-1]
     has_numbers = last is not None and (last.is_number or re.search(r"[0-9]\.[0-9]", draft.chain.text))
     is_worked_out = has_numbers and not _letters_left(known, look) & set(values) and last not in (0, 1)
-    if is_worked_out and set() < set(model.dynamic_parameters) <= set(values):
+    if is_worked_out and values and set(model.dynamic_parameters) <= set(values):
         return replace(plain, values=values | plain.values)
     letters, is_likelihood = levels(known, look), look.read.has(formal.Called) and look.read.has(model.y)
     if letters and (context.scope.centred is known or (is_likelihood and is_said_to_be_centred(context))):

@@ -15,7 +15,9 @@ from derive.documents.drafts import Draft, Look
 from derive.documents.models import Known, known_model, looks_like_a_model
 from derive.documents.readings import Reading, undecided
 from derive.documents.results import Result
+from derive.formal import Pi
 from derive.model import Model
+from derive.verify.judge import PI_SUBTRACTED
 from derive.verify.verdict import REFUTED, VERIFIED, Verdict
 
 _MOST_READINGS = 40
@@ -108,6 +110,9 @@ def _caveat(context: Context, draft: Draft, known: Known, look: Look, found: Ver
     is_from_whole_past = known.model.ma and any("whole past" in note for note in found.assumed)
     if is_from_whole_past and cues.FINITE_PAST.search(alternatives.prose_near(context, headings=0)):
         return "it holds for a forecast from the whole past, and the text may mean a finite one"
+    subtracts = PI_SUBTRACTED in found.assumed
+    if _shows_sign_of_pi(look) and context.scope.subtracts_pi.setdefault(known, subtracts) != subtracts:
+        return "it holds only if the pi weights have the other sign than in the formulas before it"
     if cues.GENERAL.search(context.entry.lead) and not look.used(known.model):
         letters = known.model.letters
         sample = replace(_WITH_NUMBERS, letters=letters, sigma2=known.model.sigma2)
@@ -115,6 +120,13 @@ def _caveat(context: Context, draft: Draft, known: Known, look: Look, found: Ver
         if context.trial(draft).under(Reading(general)).verdict == REFUTED:
             return f"it holds for {known.shown}, but not for every stationary series, as the text may claim"
     return ""
+
+
+def _shows_sign_of_pi(look: Look) -> bool:
+    """A recursion in the weights alone holds with either sign."""
+    gap = look.read[0] - look.read[-1] if look.read.has(Pi) else sp.S.Zero
+    turned = gap.replace(Pi, lambda lag: -Pi(lag))
+    return 0 not in (sp.expand(gap + turned), sp.expand(gap - turned))
 
 
 def _shows_its_model(context: Context, known: Known, look: Look) -> bool:

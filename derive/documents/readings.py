@@ -7,6 +7,7 @@ import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 
+from derive.documents.cases import wrong_case
 from derive.documents.definitions import Definitions
 from derive.documents.drafts import Draft
 from derive.documents.givens import Values
@@ -108,6 +109,8 @@ class Trial:
             sides = self.draft.tree.sides if self.draft.tree else ()
             following = next((side.span[0] for side in sides if side.span[0] > start), start)
             wrong = chain[following if start > 0 and following < end else start : end]
+            row = wrong_case(self.draft, found.span, (found.counterexample or {}).get("values", {}))
+            wrong = chain[slice(*row)] if row else wrong
             found = replace(found, correct=found.correct and self._pasted(found, self.text(reading)))
             return Result(Location(self.source, (wrong or chain).span), found, reading.known.where)
         return Result(Location(self.source, chain.span), found, reading.known.where)

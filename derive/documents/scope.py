@@ -44,6 +44,8 @@ class Scope:
     is_in_solution: bool = False
     # The model whose series the text has been seen to take with mean zero.
     centred: Known | None = None
+    # Whether the text has been seen to subtract a model's pi weights, or to add them.
+    subtracts_pi: dict[Known, bool] = field(default_factory=dict)
     # The integrated models whose differences have been given a model of their own.
     differenced: set[Known] = field(default_factory=set)
     # Pairs the ARMA form of a sampled or summed series with that series in the parameters that it was made from.

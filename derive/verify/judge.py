@@ -20,6 +20,8 @@ from derive.verify.verdict import REFUTED, UNDECIDED, VERIFIED, Finding
 # Makes the same link under another model, which changes what its letters mean.
 Relink = Callable[..., Link]
 
+PI_SUBTRACTED = "pi(L) = 1 - pi_1 L - ..."
+
 _EVEN = (formal.Acovf, formal.Acf, formal.Covariance, formal.Correlation)
 _NEED_INVERTIBILITY = (formal.Pi, formal.Forecast, formal.ForecastError, formal.Mse, formal.Called)
 
@@ -87,7 +89,7 @@ def readings(link: Link, relink: Relink) -> Iterator[tuple[str, Link]]:
             rewritten(formal.Spectrum, lambda w: 4 * sp.pi * formal.Spectrum(2 * sp.pi * w)),
         )
     if sides.has(formal.Pi):
-        yield "pi(L) = 1 - pi_1 L - ...", rewritten(formal.Pi, lambda j: -formal.Pi(j))
+        yield PI_SUBTRACTED, rewritten(formal.Pi, lambda j: -formal.Pi(j))
     words = {called.word.lower() for called in sides.atoms(formal.Called)}
     if "avar" in words and len(link.indices) == 1:
         size = link.indices[0]

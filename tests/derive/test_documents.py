@@ -238,3 +238,22 @@ def test_a_stray_delimiter_costs_one_formula(damage):
 def test_comments_steer_the_checker(comments, claim):
     assert verdicts(f"<!-- arma: {comments} -->\n$${claim}$$") == "v"
     assert verdicts(f"$${claim}$$") != "v"
+
+
+def test_the_pi_weights_keep_one_sign():
+    text = MA1 + r"$$\pi_1 = %s\theta$$ $$\pi_3 = -\theta \pi_2$$ $$\pi_2 = %s\theta^2$$"
+    assert [verdicts(text % signs) for signs in (("-", ""), ("", "-"), ("", ""))] == ["vvv", "vvv", "vvu"]
+
+
+@pytest.mark.parametrize("wrong", range(3))
+def test_the_wrong_row_of_cases_is_marked(wrong):
+    rows = [r"(1 + \theta^2) \sigma^2 & k = 0", r"\theta \sigma^2 & k = \pm 1", r"0 & \text{otherwise}"]
+    rows[wrong] = r"\sigma^2 + " + rows[wrong]
+    text = MA1 + "$$\\gamma_k = \\begin{cases}\n" + " \\\\\n".join(rows) + "\n\\end{cases}$$"
+    (claim,) = check_documents(text=text).claims
+    assert (claim["verdict"], claim["line"], claim["end_line"]) == ("refuted", 4 + wrong, 4 + wrong)
+
+
+def test_a_counterexample_keeps_the_variance_that_the_text_gives():
+    (claim,) = check_documents(text=r"$y_t = 0.5 y_{t-1} + e_t$ with $\sigma^2 = 3$. So $$\gamma_0 = 6$$").claims
+    assert (claim["counterexample"]["left"], claim["counterexample"]["right"]) == (4, 6)
