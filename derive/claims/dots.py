@@ -75,7 +75,7 @@ def _with_a_stray_term(before: Sequence[sp.Expr], after: Sequence[sp.Expr]) -> F
     if series is None or series.args[3] == sp.oo:
         return None
     term, index, first, last = series.args
-    written = sp.Add(*(term.xreplace({index: n}) for n in range(first, 1)), *strays)
+    written = sp.Add(*(term.xreplace({index: sp.Integer(n)}) for n in range(first, 1)), *strays)
     # The second sum is zero. It marks the range in which all the written terms are there.
     total = found.total - series + written + Dotted(term, index, 2, last) + Dotted(0, index, 3, last)
     return Filled(total, True, found.rest)

@@ -46,7 +46,7 @@ class Coefficient(Formal):
     """Coefficient(Str(letter), index), such as theta_j."""
 
     def __new__(cls, letter: str | Str, index: sp.Expr) -> "Coefficient":
-        return sp.Expr.__new__(cls, Str(letter) if isinstance(letter, str) else letter, index)
+        return sp.Expr.__new__(cls, Str(letter) if isinstance(letter, str) else letter, sp.S(index))
 
 
 class PredictorWeight(Formal):
