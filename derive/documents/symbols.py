@@ -64,7 +64,8 @@ def judged_definition(context: Context, draft: Draft, known: Known, look: Look, 
     is_setting = givens.is_setting(context.entry.text)
     if not look.unknown[0] and meaning.letter in definitions.letters and not is_setting:
         result = claims.judged_claim(context, draft, known)
-        is_anew = meaning.key in definitions.meanings and not meaning.has_arguments and not meaning.is_dated
+        old = definitions.meanings.get(meaning.key)
+        is_anew = old is not None and not (old.is_lasting or meaning.has_arguments or meaning.is_dated)
         if result.verdict.verdict == VERIFIED or not is_anew:
             return result
     definitions.add(meaning)

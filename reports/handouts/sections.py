@@ -11,6 +11,7 @@ from markupsafe import Markup
 from derive import formal
 from derive.algebra.identity import Evidence
 from derive.algebra.rootsum import SumOverRoots
+from derive.model import Model
 from derive.printing.displays import Displays
 from derive.steps.board import Board
 from derive.steps.data import Derivation, Role, Step
@@ -67,6 +68,7 @@ class Narrator:
         self.spot_checked: list[Markup] = []
         self._latest: dict[str, str] = {}
         self._first: dict[tuple, str] = {}
+        self._stated: dict[Model, str] = {}
         self._count = 0
 
     def told(self, steps: Iterable[Step]) -> list[Block]:
@@ -94,7 +96,8 @@ class Narrator:
                 continue
             sources = [self._first.get(_identity(step)) for step in group if step.is_result and is_summary]
             if group[0].reason == "restated":
-                sources += map(self._latest.get, ("factorisation", "implied_model"))
+                implied = [self._latest.get(reason) for reason in ("factorisation", "implied_model")]
+                sources += implied if any(implied) else [self._stated.get(group[0].model)]
             if label:
                 blocks += self.wording.blocks("label", label, [cite(source) for source in sources if source])
             display = Display(chains, end=".") if is_summary else self._display(group, chains, end=".", is_key=False)
@@ -162,6 +165,8 @@ class Narrator:
             aliases += ["model", "deviations"] * (step.role is Role.STATEMENT)
             self._latest |= dict.fromkeys([step.reason, *aliases], label)
             self._first.setdefault(_identity(step), label)
+            if step.role is Role.STATEMENT:
+                self._stated.setdefault(step.model, label)
         self.sampled += [cite(label)] * any(step.evidence is Evidence.SAMPLED for step in steps)
         self.spot_checked += [cite(label)] * any(step.is_spot_checked for step in steps)
         numbered = any(step.is_result or step.role is Role.STATEMENT for step in steps)

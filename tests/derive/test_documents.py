@@ -257,3 +257,8 @@ def test_the_wrong_row_of_cases_is_marked(wrong):
 def test_a_counterexample_keeps_the_variance_that_the_text_gives():
     (claim,) = check_documents(text=r"$y_t = 0.5 y_{t-1} + e_t$ with $\sigma^2 = 3$. So $$\gamma_0 = 6$$").claims
     assert (claim["counterexample"]["left"], claim["counterexample"]["right"]) == (4, 6)
+
+
+def test_a_symbol_that_a_comment_defines_is_not_given_anew():
+    text = AR1 + "<!-- arma: define G = long_run_variance -->\n" + r"$$G = \sigma^2/(1 %s \phi)^2$$"
+    assert [verdicts(text % sign) for sign in "-+"] == ["v", "r"]
