@@ -9,6 +9,7 @@ import sympy as sp
 from derive.algebra.field import Field, TooLarge
 from derive.algebra.parts import Part, can_inline, expand_parts, inputs_of, parts_of
 from derive.algebra.rootsum import SumOverRoots
+from derive.algebra.special import with_coprime_logs
 
 SAMPLE_POINTS = 2
 _SAMPLE_RANGE = 10**9
@@ -59,6 +60,7 @@ def _is_zero(expr: sp.Expr, modulo: sp.Expr | None) -> bool:
         # Angles are expanded while they are still names: SymPy cannot split cos(3 acos(x) - atan(y)) afterwards.
         expr = expand_parts(expr.xreplace({wave: sp.expand_trig(wave) for wave in expr.atoms(sp.cos, sp.sin)}))
         expr = expr.xreplace({node: node.doit() for node in expr.atoms(SumOverRoots)})
+    expr = with_coprime_logs(expr)
     for _ in range(_MAX_RADICAL_DEPTH):
         field = Field([expr, sp.S.One if modulo is None else modulo], max_terms=_MAX_PROOF_TERMS, open_parts=True)
         for part in parts_of([expr]):

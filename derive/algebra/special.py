@@ -1,5 +1,7 @@
 """Rewrites sums, logarithms and gamma functions so that equal expressions become equal rational functions."""
 
+from math import gcd
+
 import sympy as sp
 
 from derive.algebra.field import Field
@@ -87,16 +89,29 @@ def _split_log(argument: sp.Expr) -> sp.Expr:
             else (side, [])
         )
         total += sign * sp.Add(*(times * sp.log(factor, evaluate=False) for factor, times in factors))
-        total += sign * (_log_of_whole(abs(constant.p)) - _log_of_whole(constant.q))
+        total += sign * (sp.log(abs(constant.p)) - sp.log(constant.q))
     return total
 
 
-def _log_of_whole(number: int) -> sp.Expr:
-    """Split off the small primes. With a limit, SymPy's `factorint` can fail on a large composite that it finds."""
-    total = sp.S.Zero
-    for prime in sp.primerange(min(number + 1, 10**4)):
-        if number % prime == 0:
-            times = sp.multiplicity(prime, number)
-            total, number = total + times * sp.log(prime), number // prime**times
-    root, power = (number > 1 and sp.perfect_power(number, factor=False)) or (number, 1)
-    return total + power * sp.log(root)
+def with_coprime_logs(expr: sp.Expr) -> sp.Expr:
+    """Write logarithms of whole numbers in those of coprime ones, which are independent. Nothing has to be factorised.
+
+    >>> with_coprime_logs(sp.log(12 * 35) - sp.log(35))
+    log(12)
+    """
+    logs = [log for log in expr.atoms(sp.log) if log.args[0].is_Integer and log.args[0] > 1]
+    base = _coprime_base(sorted(int(log.args[0]) for log in logs))
+    return expr.xreplace({log: sp.Add(*(sp.multiplicity(n, log.args[0]) * sp.log(n) for n in base)) for log in logs})
+
+
+def _coprime_base(numbers: list[int]) -> set[int]:
+    base, waiting = set[int](), list(numbers)
+    while waiting:
+        number = waiting.pop()
+        if other := next((n for n in base if gcd(n, number) > 1), None):
+            base.remove(other)
+            common = gcd(other, number)
+            waiting += [common, other // common, number // common]
+        elif number > 1:
+            base.add(number)
+    return base

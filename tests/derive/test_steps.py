@@ -83,3 +83,11 @@ def test_steps_fit_the_model():
     assert {"common_factor", "standard_form", "invertible_equivalent"} <= reasons(
         "(1 - L/2) y_t = 3(1 - L/2)(1 + 2L) e_t"
     )
+
+
+def test_logarithms_of_numbers_too_large_to_factorise_are_compared():
+    a, b, c = (sp.nextprime(10**digits) for digits in (30, 31, 32))
+    sides = (sp.log(a * b) + sp.log(b * c), sp.log(a * c) + 2 * sp.log(b))
+    assert confirm(ARMA(1, 1), (Equation(sides),)) is Evidence.PROVED
+    with pytest.raises(ArmaError, match="could not be confirmed"):
+        confirm(ARMA(1, 1), (Equation((sides[0], sp.log(a * c) + sp.log(b * b + 1))),))
