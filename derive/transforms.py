@@ -79,7 +79,7 @@ def differenced(model: AnyModel, lag: int) -> AnyModel:
 
 def detrended(model: AnyModel) -> AnyModel:
     """Return the model of the series less its mean."""
-    letters = replace(model.letters, series=fresh_name("xzw", model.names), former=model.letters.series)
+    letters = _for_new_series(model, "xzwvu")
     if model.origin is not None:
         parts = tuple(replace(part, intercept=sp.S.Zero) for part in model.origin.components)
         return model.implied_by(replace(model.origin, components=parts), letters)
@@ -147,5 +147,8 @@ def _with_new_shock(letters: Letters, taken: Iterable[str]) -> Letters:
     return replace(letters, shock=fresh_name("uavw", taken))
 
 
-def _for_new_series(model: Specification) -> Letters:
-    return replace(model.letters, series=fresh_name("wxz", model.names), former=model.letters.series)
+def _for_new_series(model: Specification, choices: str = "wxzvu") -> Letters:
+    """Avoid x beside X, which many texts use for one series."""
+    old = model.letters
+    taken = [*model.names, *(letter.lower() for letter in (old.series, old.shock, old.former))]
+    return replace(old, series=fresh_name(choices, taken), former=old.series)
