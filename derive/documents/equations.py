@@ -125,11 +125,17 @@ def kinship(context: Context, draft: Draft, known: Known, old: Known) -> Kinship
         is_filtered = _OPERATOR.search(meaning.text) or re.search(r"_\s*\{[^{}]*-", meaning.text)
         return Kinship.TRANSFORMED if is_filtered else Kinship.DERIVED
     found = _by_appearance(context, draft, known, old)
-    may_follow = not known.is_endless and known.stems <= old.stems and context.scope.is_adjacent
+    may_follow = not known.is_endless and known.stems <= old.stems | _mean_of(old, known) and context.scope.is_adjacent
     if found is Kinship.DERIVED or not (may_follow and _holds(context, old)):
         return found
     is_cancelled = len(known.model.ar) < len(old.model.ar) and known.model.letters.series == old.model.letters.series
     return Kinship.TRANSFORMED if is_cancelled else Kinship.DERIVED
+
+
+def _mean_of(old: Known, known: Known) -> set[str]:
+    """Return the letter that a model with an intercept gains when it is written again in deviations from its mean."""
+    has_same_noise = known.noise is None or known.model.sigma2 == old.model.sigma2
+    return {"mu"} if old.model.intercept != 0 and has_same_noise else set()
 
 
 def _numerals_of(context: Context, known: Known) -> set[str]:

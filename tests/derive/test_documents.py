@@ -262,3 +262,17 @@ def test_a_counterexample_keeps_the_variance_that_the_text_gives():
 def test_a_symbol_that_a_comment_defines_is_not_given_anew():
     text = AR1 + "<!-- arma: define G = long_run_variance -->\n" + r"$$G = \sigma^2/(1 %s \phi)^2$$"
     assert [verdicts(text % sign) for sign in "-+"] == ["v", "r"]
+
+
+@pytest.mark.parametrize("intercept", ["c", r"\phi_0", "2"])
+def test_a_model_in_deviations_from_its_mean_keeps_its_intercept(intercept):
+    text = (
+        rf"Let $$y_t = {intercept} + \phi y_{{t-1}} + e_t.$$ Taking away the mean removes the constant:"
+        r"$$y_t - \mu = \phi (y_{t-1} - \mu) + e_t.$$ Its forecast is"
+        rf"$$E_t y_{{t+1}} = {intercept} %s \phi y_t$$"
+    )
+    assert [verdicts(text % sign) for sign in "+-"] == ["vv", "vr"]
+
+
+def test_a_mean_makes_a_new_model_of_one_that_had_none():
+    assert verdicts(AR1 + r"Now let $$y_t - \mu = \phi (y_{t-1} - \mu) + e_t.$$ Then $$E(y_t) = \mu$$") == "v"

@@ -43,12 +43,17 @@ def not_verified(path):
 
 
 def flipped(text, count):
-    """Yield the text with one sign changed, in as many displays. Dates and expectations are left alone."""
+    """Yield the text with one sign changed, in as many displays.
+
+    Dates, expectations and the denominator of a zero fraction are left alone, as the formula may stay true.
+    """
     displays = re.finditer(r"\$\$\n(.*?)\n\$\$", text, re.DOTALL)
     displays = [found for found in displays if re.search("[-+]", found[1]) and r"\mathrm{E}" not in found[1]]
     draw = random.Random(1)
     for display in draw.sample(displays, min(count, len(displays))):
-        signs = re.finditer(r"(?:\\text|_)\{[^{}]*\}|\^\{-i|(?P<sign>[-+])", display[1])
+        signs = re.finditer(
+            r"(?:\\text|_)\{[^{}]*\}|\^\{-i|\}\{(?:[^{}]|\{\d\})*\} = 0(?!\.?\d)|(?P<sign>[-+])", display[1]
+        )
         if places := [display.start(1) + sign.start() for sign in signs if sign["sign"]]:
             at = draw.choice(places)
             yield text[max(0, at - 60) : at + 20], text[:at] + "+-"[text[at] == "+"] + text[at + 1 :]
