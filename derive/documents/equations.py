@@ -96,7 +96,7 @@ def earlier_statement(context: Context, known: Known) -> Known | None:
         return context.scope.current if context.scope.current and known.is_same(context.scope.current) else None
     cued = [cue.subject for cue in context.scope.cues if isinstance(cue.subject, Known)]
     for old in (*cued, *context.scope.history[::-1]):
-        same_noise = known.noise is None or known.model.sigma2 == old.model.sigma2
+        same_noise = known.keeps_noise_of(old)
         if old.is_endless and context.scope.is_adjacent and old is not context.scope.current:
             continue
         # Numbers for the noise belong to one example.
@@ -134,8 +134,7 @@ def kinship(context: Context, draft: Draft, known: Known, old: Known) -> Kinship
 
 def _mean_of(old: Known, known: Known) -> set[str]:
     """Return the letter that a model with an intercept gains when it is written again in deviations from its mean."""
-    has_same_noise = known.noise is None or known.model.sigma2 == old.model.sigma2
-    return {"mu"} if old.model.intercept != 0 and has_same_noise else set()
+    return {"mu"} if old.model.intercept != 0 and known.keeps_noise_of(old) else set()
 
 
 def _numerals_of(context: Context, known: Known) -> set[str]:

@@ -78,6 +78,10 @@ class Known:
         """Whether it is a linear process with free weights."""
         return any(len(letter.name) > 1 for letter in self.subjects[0].orders)
 
+    def keeps_noise_of(self, old: "Known") -> bool:
+        """Return whether this declares no noise of its own, or one of the same variance."""
+        return self.noise is None or self.model.sigma2 == old.model.sigma2
+
     def is_same(self, other: "Known", but_for_intercept: bool = False) -> bool:
         def same(first: Model, second: Model) -> bool:
             values = [
